@@ -1,0 +1,1 @@
+"""Hand-written interpreters that never look at a rule."""

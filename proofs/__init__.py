@@ -1,0 +1,1 @@
+"""Derivations: building, checking, reading, writing and drawing them."""

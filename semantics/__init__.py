@@ -1,0 +1,1 @@
+"""What a language is: terms, rules, rule files and notation."""

@@ -1,0 +1,65 @@
+"""The limits on one piece of work.
+
+They are a context variable because the reader, the arithmetic and the builder all consult them.
+"""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from attrs import evolve, frozen
+
+from semantics.errors import LimitError, Place
+
+
+@frozen(kw_only=True)
+class Limits:
+    steps: int = 200_000
+    size: int = 20_000_000
+    digits: int = 4_000
+
+
+_DEFAULTS = Limits()
+_limits = ContextVar("limits", default=_DEFAULTS)
+
+
+def current() -> Limits:
+    return _limits.get()
+
+
+@contextmanager
+def limits(*, steps: int | None = None, size: int | None = None, digits: int | None = None) -> Iterator[None]:
+    """Within the block, allow this many steps, bytes of input and digits of a number."""
+    changes = {"steps": steps, "size": size, "digits": digits}
+    token = _limits.set(evolve(current(), **{name: n for name, n in changes.items() if n is not None}))
+    try:
+        yield
+    finally:
+        _limits.reset(token)
+
+
+def too_many_steps(cause: str, place: Place | None = None) -> LimitError:
+    return LimitError(
+        f"the step limit of {current().steps} was reached: {cause}; --max-steps raises the limit", place
+    )
+
+
+def too_many_digits(place: Place | None = None) -> LimitError:
+    return LimitError(
+        f"the digit limit was reached: a number has more than {current().digits} digits; "
+        "--max-digits raises the limit",
+        place,
+    )
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Terms and steps form no cycles, and scanning millions of them costs five times the work itself."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
