@@ -64,11 +64,11 @@ _DECOMPOSED = rf"[가-힣]?[\u1100-\u11ff]+|[\w=∈]{_MARK}{{1,3}}(?!{_MARK})"
 
 # Characters that are look-alikes only in some company: what to look for first, where, and what it means.
 _IN_CONTEXT = [
+    (("ー", "ｰ"), r"(?<![ぁ-ヿ一-鿿ｦ-ﾟ])[ーｰ]+", "-"),
     (("Ø", "ø", "⌀"), r"(?<!\w)[Øø⌀](?![\w.])", "∅"),
     (("ε", "ϵ", "є"), r"(?<= )[εϵє](?= +dom\b)", "∈"),
     (("×",), r"(?<!\bv)×|×(?!s\b)", "*"),
     (("¥", "￥", "₩", "￦"), r"[¥￥₩￦](?= ?(?:[^\W\d][\w'′?!-]*+|`[^`\n]*+`) ?\.)", "\\"),
-    (("ー", "ｰ"), r"(?<![ぁ-ヿ一-鿿ｦ-ﾟ])[ーｰ]+", "-"),
     # TeX draws these symbols from two glyphs, which come apart when copied from a PDF.
     (("\u0338=",), "\u0338=", "≠"),
     (("\u0338∈", "/∈", "∈/"), r"\u0338∈|(?<= )(?:/∈|∈/)(?= )", "∉"),

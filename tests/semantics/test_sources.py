@@ -95,6 +95,8 @@ CJK_NOTATION = ["λx.x", "(λ (x) x)", "σ, M |- 1 ⇒ 1, M′", "[x → 1]", "x
         *((page, text) for page in ("cp949", "cp932", "euc_jp") for text in CJK_NOTATION),
         ("cp949", "이름: 가나다\n// 상자를 연다\n!(ref 1)"),
         ("cp949", "// 함수\nλx.x"),
+        ("cp949", "// σ는 환경\n(λx.x) 1"),
+        ("euc_jp", "1 − 2"),
         ("cp932", "// ソースの表\n!(ref 1)"),
         ("euc_jp", "// ルールを使う\n!(ref 1)"),
         ("euc_jp", "// 関数適用\nλx.x"),
