@@ -1,0 +1,213 @@
+"""Tell whose each file is, from the names that Canvas, Moodle and Gradescope give them."""
+
+import base64
+import re
+import unicodedata
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from attrs import Factory, define, evolve, frozen
+
+from bigstep.grading.archives import Allowance, Member, RefusedError, chunks
+
+if TYPE_CHECKING:
+    from yaml import Node
+
+_METADATA = "submission_metadata.yml"
+_GRADESCOPE = re.compile(r"submission_\d+")
+_MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+(?:_(?P<file>.*))?")
+_UPLOAD = r"_(?:(?P<upload>\d{1,20})_|(?=(?:text|link)\.html$))(?P<file>.+)"
+_ANONYMOUS = re.compile(rf"(?:LATE_)?(?P<name>anon)(?:_LATE)?_(?P<id>[A-Za-z0-9]+)(?:_LATE)?{_UPLOAD}")
+# Canvas drops letters outside ASCII from a name, which may leave none.
+_CANVAS = re.compile(rf"(?:(?P<name>.*?)_)??(?:LATE_)?(?P<id>\d+){_UPLOAD}")
+_MAX_WRAPPERS = 4
+
+
+@frozen
+class Stray:
+    """A file that belongs to no one, or to none of its student's problems."""
+
+    path: str
+    reason: str
+    student: str | None = None
+
+
+@define
+class Submission:
+    """What one student handed in, by the paths that they gave it. No two have the same `key`."""
+
+    key: str
+    name: str
+    id: str
+    late: bool = False
+    members: list[Member] = Factory(list)
+    notes: list[str] = Factory(list)
+
+
+def unwrap(
+    members: list[Member], name: str, stems: Collection[str], unzip: Callable[[Member], list[Member]]
+) -> tuple[list[Member], list[Stray]]:
+    """Go down through lone folders and zips to the class, unless they are a lone student's."""
+    level, strays, found = members, list[Stray](), (members, list[Stray]())
+    for _ in range(_MAX_WRAPPERS):
+        roots = {m.parts[0] for m in level if len(m.parts) > 1 or m.is_folder or m.is_zip}
+        if len(roots) != 1 or _from_platform(level):
+            break
+        (root,) = roots
+        strays = [*strays, *(_no_ones(m) for m in level if m.parts[0] != root)]
+        inside = [m for m in level if m.parts[0] == root]
+        try:
+            zipped = inside[0].is_zip and len(inside[0].parts) == 1
+            level = unzip(inside[0]) if zipped else [_below(m) for m in inside if len(m.parts) > 1]
+        except RefusedError:
+            break
+        if any(len(m.parts) == 1 and not m.is_folder and stem(m.name) in stems for m in level):
+            break
+        enough = 1 if stem(root) in (stem(name), "submissions") else 2
+        if _from_platform(level) or _students(level, stems) >= enough:
+            found = level, strays
+    return found
+
+
+def submissions(
+    members: list[Member], stems: Collection[str], allowance: Allowance
+) -> tuple[list[Submission], list[Stray]]:
+    found: dict[str, Submission] = {}
+    uploads: dict[str, list[tuple[int, Member]]] = {}
+    strays, metadata, from_platform = [], None, _from_platform(members)
+
+    def owner(key: str, name: str, id: str) -> Submission:
+        return found.setdefault(key, Submission(key, name.strip() or id, id))
+
+    for member in members:
+        top, loose = member.parts[0], len(member.parts) == 1 and not member.is_folder
+        if moodle := _MOODLE.fullmatch(top):
+            parts = (*filter(None, [moodle["file"]]), *member.parts[1:]) or (top,)
+            student = owner(f"moodle/{moodle['id']}/{moodle['name']}", moodle["name"], moodle["id"])
+            student.members.append(_renamed(member, parts))
+        elif loose and (canvas := _canvas(top)):
+            name = f"anon_{canvas['id']}" if canvas["name"] == "anon" else canvas["name"] or ""
+            student = owner(f"canvas/{canvas['id']}", name, canvas["id"])
+            student.late |= "LATE" in top[: canvas.start("file")].split("_")
+            upload = int(canvas["upload"] or 0), _renamed(member, (canvas["file"],))
+            uploads.setdefault(student.key, []).append(upload)
+        elif loose and top == _METADATA:
+            metadata = member
+        elif not loose and top != "..":
+            owner(top, top, top).members += [_below(member)] if len(member.parts) > 1 else []
+        elif member.is_zip and loose and (not from_platform or _GRADESCOPE.fullmatch(top[:-4])):
+            owner(top[:-4], top[:-4], top[:-4]).members.append(member)
+        elif member.refusal and "." not in top:
+            # Most likely a student's folder that is a link or cannot be listed.
+            owner(top, top, top).members.append(member)
+        else:
+            strays.append(_no_ones(member))
+    for key, files in uploads.items():
+        _keep_latest(found[key], files, stems)
+    if metadata:
+        try:
+            _name_submitters(found, b"".join(chunks(metadata, allowance, allowance.size // 20)))
+        except RefusedError as error:
+            strays.append(Stray(_METADATA, f"{error}, so students are named by their folders"))
+    return list(found.values()), strays
+
+
+def stem(name: str) -> str:
+    """What is left of a file's name without its case and extensions."""
+    return name.casefold().partition(".")[0].strip()
+
+
+def _canvas(name: str) -> re.Match[str] | None:
+    return _ANONYMOUS.fullmatch(name) or _CANVAS.fullmatch(name)
+
+
+def _from_platform(members: list[Member]) -> bool:
+    return any(
+        _MOODLE.fullmatch(m.parts[0])
+        or _GRADESCOPE.fullmatch(m.parts[0])
+        or (len(m.parts) == 1 and not m.is_folder and (m.name == _METADATA or _canvas(m.name)))
+        for m in members
+    )
+
+
+def _students(members: list[Member], stems: Collection[str]) -> int:
+    """How many of the topmost entries look like a student's: an answer, a zip, or nothing inside."""
+    tops = {m.parts[0] for m in members}
+    filled = {m.parts[0] for m in members if not m.is_folder}
+    answered = {m.parts[0] for m in members if m.is_zip or (len(m.parts) > 1 and stem(m.name) in stems)}
+    return sum(stem(top) not in stems for top in answered | (tops - filled))
+
+
+def _below(member: Member) -> Member:
+    return evolve(member, parts=member.parts[1:])
+
+
+def _renamed(member: Member, parts: tuple[str, ...]) -> Member:
+    """Stripping a prefix can lay bare a name that leads upwards."""
+    if parts[0] in (".", ".."):
+        return Member(parts, refusal="its path leads out of its folder")
+    return evolve(member, parts=parts)
+
+
+def _no_ones(member: Member) -> Stray:
+    return Stray(str(member), member.refusal or "it is in no student's folder, and its name shows no student")
+
+
+def _keep_latest(student: Submission, uploads: list[tuple[int, Member]], stems: Collection[str]) -> None:
+    """Canvas numbers uploads in order, and calls a second `q1.drv` `q1-1.drv`."""
+    versions: dict[str, list[tuple[int, int, str, Member]]] = {}
+    for upload, member in uploads:
+        again = re.fullmatch(r"([^.].*)-(\d{1,2})(\.[^.]+|)", member.name)
+        name, number = member.name, 0
+        if again and stem(name) not in stems:
+            name, number = again[1] + again[3], int(again[2])
+        versions.setdefault(name.casefold().removesuffix(".txt"), []).append((upload, number, name, member))
+    for files in versions.values():
+        *earlier, (_, _, name, latest) = sorted(files, key=lambda file: file[:2])
+        student.members.append(evolve(latest, parts=(name,)))
+        if earlier:
+            others = ", ".join(str(file[-1]) for file in earlier)
+            student.notes.append(f"{name} was resubmitted: took the latest, {latest}, and not {others}")
+        elif name != latest.name:
+            student.notes.append(f"{name} was resubmitted as {latest}")
+
+
+def _name_submitters(found: dict[str, Submission], metadata: bytes) -> None:
+    """Put one entry for each submitter in place of each Gradescope folder."""
+    import yaml
+
+    try:
+        # Nodes, unlike loaded values, keep the zeros of an id and put up with Ruby's tags.
+        entries = _fields(yaml.compose(metadata, yaml.SafeLoader))
+    except (yaml.YAMLError, RecursionError):
+        raise RefusedError("it is not valid YAML") from None
+    for folder, entry in entries.items():
+        submitters = _fields(entry).get("submitters")
+        if not isinstance(submitters, yaml.SequenceNode) or not submitters.value:
+            continue
+        shared = found.pop(folder, None) or Submission(folder, folder, folder)
+        people = [_fields(person) for person in submitters.value]
+        names = [_text(person.get("name")) or _text(person.get("email")) or folder for person in people]
+        notes = [f"group submission of {', '.join(names)}"] if len(people) > 1 else []
+        for number, (name, person) in enumerate(zip(names, people, strict=True)):
+            id = _text(person.get("sid")) or folder
+            own = f"gradescope/{folder}/{number}"
+            found[own] = evolve(shared, key=own, name=name, id=id, notes=notes)
+
+
+def _fields(node: "Node | None") -> dict[str, "Node"]:
+    import yaml
+
+    pairs = node.value if isinstance(node, yaml.MappingNode) else []
+    return {_text(key).removeprefix(":"): value for key, value in pairs}
+
+
+def _text(node: "Node | None") -> str:
+    if node is None or not isinstance(node.value, str) or node.tag.endswith(":null"):
+        return ""
+    text = node.value
+    if node.tag.endswith("binary"):
+        with suppress(ValueError):
+            text = base64.b64decode(text).decode()
+    return unicodedata.normalize("NFC", " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text).split()))
