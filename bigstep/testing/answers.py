@@ -1,0 +1,217 @@
+"""What a subject said about one program, read from the ways in which interpreters print results."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from attrs import field, frozen
+
+Kind = Literal[
+    "number", "box", "function", "record", "boolean", "error", "noise", "timeout", "crash", "memory", "output"
+]
+
+_LONGEST_LINE = 1_000_000
+_LONGEST_RAW = 500
+_MOST_DIGITS = 50_000  # Converting digits to an integer takes quadratic time.
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_RAW else text[: _LONGEST_RAW - 3] + "..."
+
+
+@frozen
+class Shown:
+    """A value as a subject shows it.
+
+    `number` is a number's value, a box's address if it shows one, or 1 and 0 for true and false.
+    """
+
+    kind: Kind
+    number: int | None = None
+
+
+@frozen
+class Answer:
+    """`text` is the same for all spellings of one answer; `raw` is what the subject printed, cut short."""
+
+    kind: Kind
+    text: str
+    raw: str = field(default="", converter=_cut)
+    value: Shown | None = None
+    store: Mapping[int, Shown] | None = field(default=None, hash=False)
+
+    @property
+    def failed(self) -> bool:
+        """Whether the subject had to be stopped, or died, before it answered."""
+        return self.kind in ("timeout", "crash", "memory", "output")
+
+
+def read_answer(line: str) -> Answer:
+    """Read one printed line. Anything that is no answer is `noise`."""
+    text = line.strip()
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'":
+        text = text[1:-1].strip()
+    if text[:5].lower() == "error":
+        return Answer("error", "error", line)
+    if (tree := _read_tree(text)) is not None:
+        value, store = _split_result(tree)
+        if shown := _value(value):
+            if shown.kind == "error":
+                return Answer("error", "error", line)
+            return Answer(shown.kind, _canonical(shown, value), line, shown, _store(store))
+    said = repr(text[:60]) + "..." * (len(text) > 60) if text else "nothing"
+    return Answer("noise", f"printed {said}, which is not an answer", line)
+
+
+def answer_of(value: object) -> Answer:
+    """The answer that a Python function gives by returning `value`."""
+    # Imported here because the subjects package imports this module.
+    from bigstep.testing.subjects.showing import show
+
+    return read_answer(show(value))
+
+
+# A tree is an atom, or a list whose first item names it: "" for bare brackets.
+_Tree: TypeAlias = "str | list[_Tree]"
+
+_TOKEN = re.compile(
+    r"""(?P<skip> [\s,'`:]+ | -> | \w++= | \.(?=\s) )
+      | (?P<open> \#\(struct:[^\s()]+ | \#hash\w*\( | \w++\( | \#?s?[(\[{] )
+      | (?P<close> [)\]}] )
+      | "(?:[^"\\]|\\.)*+"? | \#?<[^<>]*+> | [^\s,'`:()\[\]{}"]+""",
+    re.VERBOSE,
+)
+_INTEGER = re.compile(r"([-+−]?)([0-9]++)(?:\.0*)?")
+_NAMES = re.compile(
+    r"""v?(?: (?P<number> num|number|int|integer )
+            | (?P<boolean> bool|boolean )
+            | (?P<function> \w*clos|\w*closure|(?:re|ref)?(?:clo|fun|func|function|fn|lam|lambda|proc)
+                          | procedure )
+            | (?P<box> box|ref|reference|loc|location|addr|address|pointer|cell )
+            | (?P<record> rec|record|hash )
+            | (?P<error> err|error )
+        )(?:v|val|value)?""",
+    re.VERBOSE,
+)
+_KINDS: tuple[Kind, ...] = ("number", "boolean", "function", "box", "record", "error")
+_TRUTH = {"true": 1, "#t": 1, "#true": 1, "false": 0, "#f": 0, "#false": 0}
+_EMPTY_STORE = re.compile(r"(?:mt|empty)[-_]?(?:sto|store|mem|memory)?|null|nil|none", re.IGNORECASE)
+
+
+def _read_tree(text: str) -> "_Tree | None":
+    """Read both `(numV 2)` and `NumV(n=2)`; None unless the text is exactly one tree."""
+    stack: list[list[_Tree]] = [[]]
+    for token in _TOKEN.finditer(text, 0, _LONGEST_LINE):
+        top, word = stack[-1], token[0]
+        if token.lastgroup == "open":
+            name = word.removeprefix("#(struct:").strip("#([{")
+            stack.append(["" if name == "s" else "hash" if name.startswith("hash") else name])
+            top.append(stack[-1])
+        elif token.lastgroup == "close":
+            if len(stack) == 1:
+                return None
+            stack.pop()
+        elif token.lastgroup is None:
+            if len(top) == 1 and top[0] == "" and word[0].isalpha() and word.lower() not in _TRUTH:
+                top[0] = word
+            else:
+                top.append(word)
+    if len(text) > _LONGEST_LINE and len(stack) > 1:
+        # Closures print at enormous length. The value is still known, but the store must not seem whole.
+        for unfinished in stack[1:]:
+            unfinished.append("...")
+    elif len(stack) > 1 or len(text) > _LONGEST_LINE:
+        return None
+    return stack[0][0] if len(stack[0]) == 1 else None
+
+
+def _split_result(tree: _Tree) -> "tuple[_Tree, _Tree | None]":
+    """A value and its store, whatever the pair is called; a third part may be the next address."""
+    if isinstance(tree, str) or _value(tree) or len(tree) not in (3, 4):
+        return tree, None
+    first, second = tree[1:3]
+    other = _value(second)
+    if other and second[0] != "hash" and (first[0] == "hash" or not _value(first)):
+        return (second, first) if _store(first) is not None else (tree, None)
+    return (tree, None) if other and other.kind == "number" else (first, second)
+
+
+def _integer(tree: _Tree) -> int | None:
+    if isinstance(tree, str) and len(tree) <= _MOST_DIGITS and (match := _INTEGER.fullmatch(tree)):
+        # Decimal is not subject to Python's limit on the digits of an integer.
+        size = int(match[2]) if len(tree) < 600 else int(Decimal(match[2]))
+        return -size if match[1] in ("-", "−") else size
+    return None
+
+
+def _named(name: _Tree) -> Kind | None:
+    if isinstance(name, str) and (match := _NAMES.fullmatch(re.sub("[-_]", "", name[:40].lower()))):
+        return next(kind for kind in _KINDS if match[kind])
+    return None
+
+
+def _value(tree: _Tree) -> Shown | None:
+    if isinstance(tree, str):
+        word = tree.strip('"').lower()
+        if _INTEGER.fullmatch(tree):
+            return Shown("number", _integer(tree))
+        if word in _TRUTH:
+            return Shown("boolean", _TRUTH[word])
+        if word.startswith(("@", "#&")) and len(word) > 1:
+            return Shown("box", _integer(word[1:]))
+        kind = _named(re.split("[ :>]", word.lstrip("#<"), maxsplit=1)[0] if word.endswith(">") else word)
+        return Shown(kind) if kind and kind not in ("number", "boolean") else None
+    kind = _named(tree[0])
+    if kind in ("number", "boolean"):
+        inner = _value(tree[1]) if len(tree) == 2 and isinstance(tree[1], str) else None
+        return inner if inner and inner.kind == kind else None
+    return Shown(kind, _integer(tree[1]) if kind == "box" and len(tree) == 2 else None) if kind else None
+
+
+def _canonical(shown: Shown, tree: _Tree) -> str:
+    if match := shown.kind == "number" and _INTEGER.fullmatch(
+        tree if isinstance(tree, str) else str(tree[1])
+    ):
+        digits = match[2].lstrip("0")
+        return ("-" if match[1] in ("-", "−") else "") + digits if digits else "0"
+    if shown.kind == "boolean":
+        return "true" if shown.number else "false"
+    return shown.kind
+
+
+def _store(tree: "_Tree | None") -> dict[int, Shown] | None:
+    """The newest contents of each address, or None unless every cell can be read."""
+    cells: list[_Tree] = []
+    newest_first = True
+    while True:
+        match tree:
+            case str(name) | [str(name)] if _EMPTY_STORE.fullmatch(name):
+                break
+            case [str(name), str() as address, value, rest] if _integer(address) is not None:
+                cells.append([name, address, value])
+                tree = rest
+            case ["cons" | "override-store", cell, rest]:
+                cells.append(cell)
+                tree = rest
+            case ["" | "hash" | "Map" | "HashMap", str(), *_] if len(tree) % 2:
+                cells += [["", tree[i], tree[i + 1]] for i in range(1, len(tree), 2)]
+                break
+            case ["" | "list" | "tuple" | "array" | "hash" | "Map" as name, *items]:
+                cells += items
+                newest_first = name not in ("tuple", "array")
+                break
+            case [str(name), [*inner]] if "sto" in name.lower():
+                tree = inner
+            case _:
+                return None
+    store: dict[int, Shown] = {}
+    for cell in cells:
+        if isinstance(cell, str) or len(cell) != 3:
+            return None
+        number, shown = _integer(cell[1]), _value(cell[2])
+        # Python's sequences grow at either end, so of two cells with one address neither is known to win.
+        if number is None or shown is None or (number in store and not newest_first):
+            return None
+        store.setdefault(number, shown)
+    return store

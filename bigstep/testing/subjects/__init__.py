@@ -1,0 +1,48 @@
+"""Other people's interpreters, run in their own processes under limits."""
+
+import os
+import re
+from pathlib import Path
+
+from bigstep.testing.subjects.commands import CommandSubject
+from bigstep.testing.subjects.files import FileSubject
+from bigstep.testing.subjects.protocol import Subject, SubjectLimits, UnusableError
+from bigstep.testing.subjects.sandbox import python_runtime, racket_runtime
+
+__all__ = ["Subject", "SubjectLimits", "UnusableError", "open_command", "open_subject"]
+
+
+def open_subject(spec: str, *, limits: SubjectLimits, language: str, folder: Path | None = None) -> Subject:
+    """Load `FILE.rkt`, `FILE.py` or either with `:function`, or raise `UnusableError`.
+
+    Under the sandbox the file sees `folder`: by default the one that it is in, or else any that holds it,
+    or the file itself to show it nothing more. A Python entry's parameter `language` is given `language`.
+    """
+    _require_posix()
+    named = re.fullmatch(r"(.*\.(?:py|rkt)):([^/]+)", spec, re.IGNORECASE)
+    name, function = named.groups() if named else (spec, "")
+    if not os.path.isfile(name):
+        raise UnusableError(
+            f"{name} is a folder, not a file" if os.path.isdir(name) else f"{name}: no such file"
+        )
+    file = Path(name).resolve()
+    visible = file.parent if folder is None else folder.resolve()
+    if not file.is_relative_to(visible):
+        raise UnusableError(f"{name} is not inside {folder}")
+    match Path(name).suffix.lower():
+        case ".py":
+            return FileSubject(name, file, python_runtime(), [function, language], limits, visible)
+        case ".rkt":
+            return FileSubject(name, file, racket_runtime(), [function], limits, visible)
+    raise UnusableError(f"{name} is neither a .rkt nor a .py file; --cmd runs an interpreter in any language")
+
+
+def open_command(command: str, *, limits: SubjectLimits) -> Subject:
+    """A shell command that reads a program a line, or takes each as the argument `{}`. It is not confined."""
+    _require_posix()
+    return CommandSubject(command, limits)
+
+
+def _require_posix() -> None:
+    if os.name != "posix":
+        raise UnusableError("running an interpreter under limits needs Linux, macOS or WSL")

@@ -1,0 +1,109 @@
+"""The user's own command as a subject: a program a line on standard input, or one run for each program."""
+
+import re
+import tempfile
+import time
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from bigstep.testing.answers import Answer, read_answer
+from bigstep.testing.subjects.process import Process
+from bigstep.testing.subjects.protocol import Subject, SubjectLimits, UnusableError
+
+_SHELL_PIECE = re.compile(r"""\\.|'[^']*'|"(?:\\.|[^"\\])*"|\{\}""")
+_PLACEHOLDERS = ("{}", "'{}'", '"{}"')
+_NOT_RUNNABLE = (126, 127)
+_BATCH_SECONDS = 0.25
+
+
+class CommandSubject(Subject):
+    """Each batch is a run with its input closed, so that a command which never flushes still answers."""
+
+    confined = False
+    usual_syntax = "curly"
+
+    def __init__(self, command: str, limits: SubjectLimits) -> None:
+        if not command.strip():
+            raise UnusableError("--cmd needs a command to run")
+        self._command, self._limits = command, limits
+        # The shell expands "$1" to one word and never reads it as code. A `{}` inside a longer
+        # quotation is left alone: it is someone's code, and a program spliced into it would be too.
+        self._script = _SHELL_PIECE.sub(
+            lambda piece: '"$1"' if piece[0] in _PLACEHOLDERS else piece[0], command
+        )
+        self._by_argument = self._script != command
+        self._start_up: float | None = None
+        self._pace = 0.0
+
+    def ask(self, programs: Sequence[str], *, stop_at_failure: bool = False) -> list[Answer]:
+        # The first run is of one program, to learn how long the command takes to start.
+        alone = len(programs) if self._by_argument else 1 if self._start_up is None else 0
+        pending = [programs[alone:], *([program] for program in reversed(programs[:alone]))]
+        answers: list[Answer] = []
+        while pending and not (stop_at_failure and answers and answers[-1].failed):
+            if not (batch := pending.pop()):
+                continue
+            if found := self._run(batch):
+                answers += found
+            else:
+                pending += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+        return answers
+
+    def close(self) -> None:
+        """No process outlives the batch that it was started for."""
+
+    def _seconds(self, count: int) -> float:
+        if self._start_up is None:
+            return 5 * self._limits.seconds
+        if count == 1:
+            return self._start_up + self._limits.seconds
+        # A batch that is stopped too soon is only split, so looking for a loop need not wait long.
+        return 2 * self._start_up + 3 * self._pace * count + _BATCH_SECONDS
+
+    def _run(self, batch: Sequence[str]) -> list[Answer]:
+        """An answer for each program, or none if it is not known which of several went wrong."""
+        limits = evolve(self._limits, seconds=self._seconds(len(batch)))
+        with tempfile.TemporaryFile() as lines:
+            if not self._by_argument:
+                lines.writelines(
+                    " ".join(text.splitlines()).encode(errors="replace") + b"\n" for text in batch
+                )
+                lines.seek(0)
+            started = time.monotonic()
+            arguments = batch if self._by_argument else ()
+            process = Process(["/bin/sh", "-c", self._script, "sh", *arguments], limits, stdin=lines)
+        try:
+            failure = process.wait()
+        finally:
+            process.end()
+        taken = 0.0 if failure else time.monotonic() - started
+        if self._start_up is None:
+            if process.status in _NOT_RUNNABLE and not process.answers:
+                raise UnusableError(f"cannot run {self._command}: {process.last_words}")
+            self._start_up = taken
+        if failure and failure.kind != "timeout":
+            return [failure] if len(batch) == 1 else []
+        printed = [read_answer(line) for line in process.answers.decode(errors="replace").splitlines()]
+        answers = [answer for answer in printed if answer.kind != "noise"]
+        if len(batch) == 1:
+            return [failure or self._verdict(process, printed, answers)]
+        if failure or process.status or len(batch) not in (len(answers), len(printed)):
+            return []
+        self._pace = max(taken - self._start_up, 0) / len(batch)
+        return answers if len(answers) == len(batch) else printed
+
+    def _verdict(self, process: Process, printed: list[Answer], answers: list[Answer]) -> Answer:
+        """What a finished run of one program says."""
+        if self._by_argument and process.status and not process.signal_name():
+            return Answer("error", "error", process.last_words or "\n".join(line.raw for line in printed))
+        if len(answers) == 1:
+            return answers[0]
+        if answers:
+            raw = "\n".join(answer.raw for answer in answers)
+            return Answer("noise", f"printed {len(answers)} answers for one program", raw)
+        if printed and not process.status:
+            return printed[-1]
+        if self._by_argument and (complaint := read_answer(process.last_words)).kind == "error":
+            return complaint
+        return process.crash()

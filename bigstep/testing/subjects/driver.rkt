@@ -1,0 +1,168 @@
+#lang racket/base
+;; Loads a student's Racket file and answers programs with it; files.py describes the messages.
+;; It is compiled at every start, so it keeps to racket/base.
+
+(require ffi/unsafe/port)
+
+(define-values (file wanted descriptor) (vector->values (current-command-line-arguments)))
+(define-values (requests replies)
+  (unsafe-file-descriptor->port (string->number descriptor) 'bigstep '(read write)))
+(define console (current-output-port))
+
+(define (send . fields)
+  (flush-output console)
+  (for ([field fields] [index (in-naturals)])
+    (unless (zero? index) (write-string "\t" replies))
+    (write-string (regexp-replace* #rx"\n" (regexp-replace* #rx"\t" field " ") "\r") replies))
+  (newline replies)
+  (flush-output replies))
+
+(define (anything? raised) #t)
+(define (message raised) (if (exn? raised) (exn-message raised) (format "raised ~e" raised)))
+
+;; Loading ------------------------------------------------------------------------------------
+
+(define loading? #t)
+(define interrupted? #f)
+
+;; Each form of a module runs under its own prompt, so aborting passes over only the form that
+;; exits or waits for a user.
+(define ((interrupt why) . ignored)
+  (unless loading? (error why))
+  (set! interrupted? #t)
+  (abort-current-continuation (default-continuation-prompt-tag) void))
+
+(define (load-subject)
+  (define path (string->path file))
+  (current-namespace (make-base-empty-namespace))
+  (current-command-line-arguments (vector))
+  (current-input-port (make-input-port 'stdin (interrupt "it reads standard input") #f void))
+  (exit-handler (interrupt "it calls exit"))
+  ;; Under a weaker inspector even opaque structures can be shown.
+  (parameterize ([current-inspector (make-inspector)])
+    (with-handlers ([(lambda (raised) interrupted?) void])
+      (call-with-continuation-prompt (lambda () (dynamic-require path #f)))))
+  (set! loading? #f)
+  (module->namespace path))
+
+;; Finding the entry --------------------------------------------------------------------------
+;; A choice pairs the way that a thing is written in a message with the thing.
+
+(define (defined namespace names)
+  (for*/list ([name names]
+              [value (in-value (with-handlers ([anything? (lambda (raised) eval)]) (eval name namespace)))]
+              #:unless (eq? value eval))
+    (cons name value)))
+
+(define (functions namespace names)
+  (filter (lambda (choice) (procedure? (cdr choice))) (defined namespace names)))
+
+;; What an environment or a store might start as.
+(define (starts namespace role)
+  (define pattern (pregexp (format "^(?i:(mt|empty|init|initial|the-empty)[-_]?(~a)|(~a)-?0)$" role role)))
+  (define names (filter (lambda (name) (regexp-match? pattern (symbol->string name)))
+                        (namespace-mapped-symbols namespace)))
+  (append (for/list ([choice (defined namespace (sort names symbol<?))])
+            (define value (cdr choice))
+            (if (and (procedure? value) (procedure-arity-includes? value 0))
+                (cons (list (car choice)) value)
+                (cons (car choice) (lambda () value))))
+          (list (cons 'empty list) (cons '(hash) hash) (cons '(make-hash) make-hash))))
+
+(define (argument-lists namespace)
+  (define environments (starts namespace "env|environment|sub|subst|ds"))
+  (define stores (starts namespace "sto|store|st|mem|memory|heap"))
+  (define continuation (cons 'values (lambda () values)))
+  (define pairs (for*/list ([environment environments] [store stores]) (list environment store)))
+  (append '(())
+          pairs
+          (map list (append environments stores))
+          (map reverse pairs)
+          (for/list ([environment environments]) (list environment continuation))
+          (for*/list ([pair pairs] [last (list continuation (cons 1 (lambda () 1)))])
+            (append pair (list last)))))
+
+(define (read-program text)
+  (define port (open-input-string text))
+  (begin0 (read port) (unless (eof-object? (read port)) (error "not one s-expression"))))
+
+;; plait's s-expressions are a type of their own. Gives #f for a file in any other language.
+(define (plait-converter namespace)
+  (define makers (map cdr (functions namespace '(list->s-exp symbol->s-exp number->s-exp))))
+  (define (convert datum)
+    (cond [(list? datum) ((car makers) (map convert datum))]
+          [(symbol? datum) ((cadr makers) datum)]
+          [else ((caddr makers) datum)]))
+  (and (= (length makers) 3) convert))
+
+(define (entries namespace convert)
+  (define plain (list (cons 'sexp (compose1 convert read-program)) (cons 'text values)))
+  (define parsed
+    (for*/list ([parser (functions namespace '(parse parse-expr parse-sexp parser))] [form plain])
+      (cons (list (car parser) (car form)) (compose1 (cdr parser) (cdr form)))))
+  (define all-arguments (argument-lists namespace))
+  (for*/list ([runner (functions namespace (if (equal? wanted "")
+                                               '(run interp interp-expr interpret evaluate eval)
+                                               (list (string->symbol wanted))))]
+              [arguments all-arguments]
+              #:when (procedure-arity-includes? (cdr runner) (add1 (length arguments)))
+              [form (if (eq? (car runner) 'run) (append plain parsed) (append parsed plain))])
+    (cons (format "~a" (list* (car runner) (car form) (map car arguments)))
+          (lambda (text)
+            (apply (cdr runner) ((cdr form) text) (for/list ([start arguments]) ((cdr start))))))))
+
+;; Showing results ----------------------------------------------------------------------------
+
+;; Closures nest environments, which makes their printed size exponential.
+(define opaque #px"^(?i:(?!.*(sto|res)).*(clo|fun|lam|proc|rec))")
+
+(define (show result)
+  (define out (open-output-string))
+  (define budget 20000)
+  (define (node name parts)
+    (write-string "(" out)
+    (write-string name out)
+    (for ([part (in-list parts)]) (write-string " " out) (walk part))
+    (write-string ")" out))
+  (define (walk value)
+    (set! budget (sub1 budget))
+    (cond [(negative? budget) (write-string "..." out)]
+          [(or (number? value) (symbol? value) (string? value) (boolean? value)) (write value out)]
+          [(procedure? value) (write-string "function" out)]
+          [(box? value) (write-string "box" out)]
+          [(list? value) (if (and (pair? value) (symbol? (car value)))
+                             (named (symbol->string (car value)) (cdr value))
+                             (node "list" value))]
+          [(pair? value) (node "cons" (list (car value) (cdr value)))]
+          [(hash? value) (node "hash" (hash-map value cons))]
+          [(struct? value)
+           (define parts (vector->list (struct->vector value)))
+           (named (substring (symbol->string (car parts)) (string-length "struct:")) (cdr parts))]
+          [(vector? value) (node "array" (vector->list value))]
+          [else (write value out)]))
+  (define (named name parts) (node name (if (regexp-match? opaque name) '() parts)))
+  (if (string? result) result (begin (walk result) (get-output-string out))))
+
+(define (serve entries)
+  (for ([request (in-lines requests 'linefeed)])
+    (define tab (caar (regexp-match-positions #rx"\t" request)))
+    (define entry (cdr (list-ref entries (string->number (substring request 0 tab)))))
+    (define program (regexp-replace* #rx"\r" (substring request (add1 tab)) "\n"))
+    (with-handlers ([exn:fail:out-of-memory? (lambda (raised) (send "memory" (message raised)))]
+                    [anything? (lambda (raised) (send "answer" (format "error: ~a" (message raised))))])
+      (send "answer" (call-with-values (lambda () (entry program))
+                                       (case-lambda [(result) (show result)] [several (show several)]))))))
+
+(define namespace
+  (with-handlers ([anything? (lambda (raised) (send "unusable" (format "does not load:\n~a" (message raised))) #f)])
+    (load-subject)))
+
+(when namespace
+  (define convert (plait-converter namespace))
+  (define found (entries namespace (or convert values)))
+  (cond [(pair? found)
+         (apply send "ready" (if convert "racket" "curly") (map car found))
+         (serve found)]
+        [(equal? wanted "")
+         (send "unusable" "defines no function run, nor interp and parse; FILE.rkt:function names another")]
+        [else (send "unusable" (format "defines no function ~a" wanted))]))

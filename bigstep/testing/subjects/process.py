@@ -1,0 +1,178 @@
+"""Someone else's process, watched for time, memory and output, and ended with all that it started."""
+
+import os
+import selectors
+import signal
+import subprocess
+import time
+import weakref
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+import psutil
+
+from bigstep.testing.answers import Answer
+from bigstep.testing.subjects.protocol import SubjectLimits, UnusableError
+
+_TICK = 0.05
+_PATIENCE = 30  # However busy the machine, the clock may run only this many times the limit.
+_TAIL = 400
+# Ends the group when its standard input closes, which happens even if this process is killed.
+_GUARD = 'read line; kill -s KILL -- "-$0"'
+
+
+class Process:
+    """A process group. Its answers are its standard output, or what arrives on the descriptor `channel`.
+
+    Limits are enforced by watching, because a limit on address space stops the JVM and others from starting.
+    """
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        limits: SubjectLimits,
+        *,
+        stdin: IO[bytes] | int = subprocess.DEVNULL,
+        channel: int | None = None,
+        inherit: Sequence[int] = (),
+        environment: Mapping[str, str] | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self.answers = bytearray()
+        self._noise = b""
+        self.limits = limits
+        self._next_look = time.monotonic() + _TICK
+        self._selector = selectors.PollSelector()
+        started: list[subprocess.Popen[bytes]] = []
+        self.end = weakref.finalize(self, _end, started, os.getpid())
+        try:
+            self._child = subprocess.Popen(
+                command,
+                stdin=stdin,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                pass_fds=inherit,
+                env=environment,
+                cwd=folder,
+                start_new_session=True,
+            )
+            started.append(self._child)
+            guard = ["/bin/sh", "-c", _GUARD, str(self._child.pid)]
+            quiet = subprocess.DEVNULL
+            started.append(
+                subprocess.Popen(
+                    guard, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True
+                )
+            )
+        except (OSError, ValueError) as error:
+            self.end()
+            raise UnusableError(f"cannot start {command[0]}: {error}") from None
+        assert self._child.stdout
+        assert self._child.stderr
+        self._channel = self._child.stdout.fileno() if channel is None else channel
+        for descriptor in {self._channel, self._child.stdout.fileno(), self._child.stderr.fileno()}:
+            self._selector.register(descriptor, selectors.EVENT_READ)
+
+    @property
+    def status(self) -> int | None:
+        return self._child.poll()
+
+    @property
+    def last_words(self) -> str:
+        """The end of what it printed beside its answers during the last wait."""
+        return self._noise.decode(errors="replace").strip()
+
+    def wait(self, *, for_line: bool = False) -> Answer | None:
+        """Read until it exits or, with `for_line`, ends a line of answer. Gives the limit that it broke."""
+        self._noise = b""
+        started = looked = time.monotonic()
+        computed: float | None = None
+        spent, printed = 0.0, 0
+        while True:
+            over = (for_line and self.answers.endswith(b"\n")) or self.status is not None
+            # Once it has finished, only what is already in the pipes is left to read.
+            ready = self._selector.select(0 if over else _TICK if self._selector.get_map() else 0.001)
+            for key, _ in ready:
+                printed += self._read(key.fd)
+            if printed > self.limits.output:
+                allowed = f"{self.limits.output} bytes; --max-output raises the limit"
+                return Answer("output", f"printed more than {allowed}", self.last_words)
+            if over and not ready:
+                return None
+            if (now := time.monotonic()) < self._next_look:
+                continue
+            self._next_look = now + _TICK
+            total, resident, runnable = _usage(self._child.pid)
+            if resident > self.limits.memory * 2**20:
+                return out_of_memory(self.limits, self.last_words)
+            if computed is not None:
+                spent += max(total - computed, 0) if runnable else max(total - computed, now - looked)
+            computed, looked = total, now
+            if spent > self.limits.seconds or now - started > _PATIENCE * self.limits.seconds + 1:
+                allowed = f"{self.limits.seconds:.3g} s; --timeout raises the limit"
+                return Answer("timeout", f"gave no answer within {allowed}", self.last_words)
+
+    def signal_name(self) -> str | None:
+        """The signal that ended it. Shells and bubblewrap report one as 128 plus its number."""
+        status = self.status or 0
+        with suppress(ValueError):
+            return signal.Signals(-status if status < 0 else status - 128).name
+        return None
+
+    def crash(self) -> Answer:
+        how = f"was ended by {name}" if (name := self.signal_name()) else f"exited with status {self.status}"
+        return Answer("crash", f"{how} without an answer", self.last_words)
+
+    def _read(self, descriptor: int) -> int:
+        try:
+            data = os.read(descriptor, 1 << 16)
+        except ConnectionError:
+            data = b""
+        if not data:
+            self._selector.unregister(descriptor)
+        elif descriptor == self._channel:
+            self.answers += data
+        else:
+            self._noise = (self._noise + data)[-_TAIL:]
+        return len(data)
+
+
+def out_of_memory(limits: SubjectLimits, raw: str) -> Answer:
+    return Answer("memory", f"needed more than {limits.memory} MB; --max-memory raises the limit", raw)
+
+
+def _family(pid: int) -> list[psutil.Process]:
+    try:
+        leader = psutil.Process(pid)
+        return [leader, *leader.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
+def _usage(pid: int) -> tuple[float, int, bool]:
+    """The processor seconds and resident bytes of a process and its descendants, and whether any can run."""
+    seconds, resident, runnable = 0.0, 0, False
+    for member in _family(pid):
+        with suppress(psutil.Error), member.oneshot():
+            seconds += sum(member.cpu_times()[:4])
+            resident += member.memory_info().rss
+            runnable |= member.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
+    return seconds, resident, runnable
+
+
+def _end(started: list["subprocess.Popen[bytes]"], owner: int) -> None:
+    if os.getpid() != owner:  # A forked worker inherits the object, but the processes are not its own.
+        return
+    # A descendant may have left the group.
+    strays = _family(started[0].pid) if started and started[0].poll() is None else []
+    for child in started:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    for stray in strays:
+        with suppress(psutil.Error):
+            stray.kill()
+    for child in started:
+        with child:  # Closes the pipes and reaps it.
+            pass

@@ -1,0 +1,285 @@
+"""A student's own tests, read from Racket, Scala or Python source, or from lines of program and answer.
+
+Nothing is executed. A test counts if it runs a program that is written out, from an empty
+environment and store; tests of anything else are passed over.
+"""
+
+import ast
+import json
+import re
+import warnings
+from collections.abc import Iterator
+
+from attrs import evolve, field, frozen
+
+from bigstep.testing.answers import Answer, read_answer
+from semantics.errors import InputError, Place, Source
+
+
+@frozen
+class Expectation:
+    """A program, the answer that a test expects of it, and where the test starts."""
+
+    program: str
+    expected: Answer
+    place: Place
+
+
+def read_suite(source: Source) -> list[Expectation]:
+    """Every test of a program, in order. Raises `InputError` if one is unreadable or none is found."""
+    suffix = source.name.lower().rpartition(".")[2]
+    if suffix not in ("rkt", "scala", "py"):
+        suffix = next(
+            (name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.MULTILINE)), ""
+        )
+    if suffix:
+        tree = _read_python(source) if suffix == "py" else _read_brackets(source, racket=suffix == "rkt")
+        found = list(_expectations(tree, source))
+    else:
+        found = list(_plain_lines(source))
+    if not found:
+        raise InputError(
+            f"{source.name} has no tests of whole programs; write them as (test (run '{{+ 1 2}}) 3), "
+            'test(run("{+ 1 2}"), "3"), assert run("{+ 1 2}") == 3, or lines such as {+ 1 2} => 3'
+        )
+    return found
+
+
+_SIGNS = {
+    "rkt": r"^[ \t]*(#lang |\((test|check-))",
+    "scala": r"^[ \t]*test(Exc)?\(",
+    "py": r"^[ \t]*(assert |def test)",
+}
+_ANSWERS = "an integer, box, function, record or error"
+
+
+# Source files
+
+
+@frozen
+class _Node:
+    """A piece of source. A call has a `name` and `parts`; a string or a quotation has a `literal`."""
+
+    start: int
+    end: int
+    name: str = ""
+    parts: list["_Node"] = field(factory=list, repr=False)
+    literal: str | None = None
+
+
+_EQUALS = {"test", "check-equal?", "check-expect", "assertEqual", "assertEquals"}
+_FAILS = {"test/exn", "testExc", "check-exn", "check-error", "raises"}
+_RUNNER = re.compile(r"(run|interp|interpret|eval|evaluate)([-_]?(expr|program|cb[vr]))?", re.IGNORECASE)
+_PARSER = re.compile(r"parse([-_]\w+)?|string->sexpr|Expr|[A-Z]+AE")
+_ACCESSOR = re.compile(r"v.s-(v|val|value)|numV-n(um)?|lambda|λ|thunk|str")
+_EMPTY = re.compile(
+    r"(\w+=)?[(\['`]*((mt|empty|init)[\w-]*|null|None|Nil|Map(\.empty)?|hash|list|dict|\{\}|)[()\]]*",
+    re.IGNORECASE,
+)
+
+
+def _expectations(tree: list[_Node], source: Source) -> Iterator[Expectation]:
+    named: dict[str, _Node] = {}
+
+    def resolve(node: _Node) -> _Node:
+        return node if node.parts else named.get(source.text[node.start : node.end], node)
+
+    def program_run_by(node: _Node) -> str | None:
+        node = resolve(node)
+        while _ACCESSOR.fullmatch(node.name) and node.parts:
+            node = node.parts[-1]
+        if not _RUNNER.fullmatch(node.name) or not node.parts:
+            return None
+        node, *starts = map(resolve, node.parts)
+        written = [source.text[start.start : start.end] for start in starts]
+        while _PARSER.fullmatch(node.name) and len(node.parts) == 1:
+            node = node.parts[0]
+        return resolve(node).literal if all(map(_EMPTY.fullmatch, written)) else None
+
+    pending = tree[::-1]
+    while pending:
+        node = pending.pop()
+        parts, place = node.parts, source.place(node.start)
+        if node.name == "define" and len(parts) == 2:
+            name = source.text[parts[0].start : parts[0].end]
+            if not _EMPTY.fullmatch(name):
+                named[name] = parts[1]
+        if node.name in _FAILS:
+            if program := next(filter(None, map(program_run_by, parts)), None):
+                yield Expectation(program.strip(), read_answer("error"), place)
+        elif node.name in _EQUALS:
+            runs = [program_run_by(part) for part in parts[:2]]
+            if len(runs) == 2 and runs.count(None) == 1:
+                wanted = resolve(parts[runs.index(None)])
+                text = wanted.literal or source.text[wanted.start : wanted.end]
+                expected = _answer(text, source.place(wanted.start))
+                yield Expectation((runs[0] or runs[1] or "").strip(), expected, place)
+        else:
+            pending += parts[::-1]
+
+
+def _answer(text: str, place: Place) -> Answer:
+    answer = read_answer(text)
+    if answer.kind == "noise":
+        raise InputError(f"this is not an answer that a test can expect; write {_ANSWERS}", place)
+    return answer
+
+
+_RACKET = re.compile(
+    r"""(?P<skip> \s+ | ;.* | \#lang.* ) | (?P<comment> \#\| ) | (?P<prefix> \#; | ['`] | ,@? )
+      | (?P<open> [(\[{] ) | (?P<close> [)\]}] ) | "(?P<string> (?:[^"\\]|\\[\s\S])*+ )"
+      | \#\\. | [^\s()\[\]{}"'`,;]+ | . """,
+    re.VERBOSE,
+)
+_SCALA = re.compile(
+    r"""(?P<skip> [\s,]+ | //.* | \.stripMargin | \.trim ) | (?P<comment> /\* )
+      | va[lr] \s+ (?P<define> \w+ ) (?:\s*:\s*\w+)? \s* =
+      | (?P<open> \w*+[(\[{] ) | (?P<close> [)\]}] )
+      | \"{3} (?P<long> [\s\S]*? ) \"{3} | "(?P<string> (?:[^"\\\n]|\\.)*+ )"
+      | '\\?.' | -?\w+(?:\.empty)? | . """,
+    re.VERBOSE,
+)
+
+
+def _read_brackets(source: Source, *, racket: bool) -> list[_Node]:
+    """Racket's `(f x)` and Scala's `f(x)` as calls, and Scala's `val x = e` as Racket's `define`."""
+    text, offset = source.text, 0
+    top: list[_Node] = []
+    # Each entry is a bracket that is still open, or a prefix that waits for one item.
+    waiting: list[tuple[re.Match[str], list[_Node]]] = []
+    while token := (_RACKET if racket else _SCALA).match(text, offset):
+        kind, (start, offset) = token.lastgroup, token.span()
+        if kind == "comment":
+            offset = _comment_end(source, start, r"#\||\|#" if racket else r"/\*|\*/")
+        elif kind in ("open", "prefix", "define"):
+            waiting.append((token, []))
+        if kind in ("skip", "comment", "open", "prefix", "define"):
+            continue
+        node: _Node | None = _Node(start, offset)
+        if kind == "string":
+            node = _Node(start, offset, literal=re.sub(r"\\(.)", _unescape, token["string"]))
+        elif kind == "long":
+            node = _Node(start, offset, literal=re.sub(r"(?m)^[ \t]*\|", "", token["long"]))
+        elif kind == "close":
+            if not waiting or waiting[-1][0].lastgroup != "open":
+                raise InputError(f"this {token[0]} closes nothing", source.place(start))
+            opener, parts = waiting.pop()
+            name = opener[0][:-1]
+            if racket and parts and text[parts[0].end - 1] not in ")]}":
+                head = parts.pop(0)
+                name = text[head.start : head.end]
+            node = _Node(opener.start(), offset, name, parts)
+        while node and waiting and waiting[-1][0].lastgroup != "open":
+            node = _prefixed(waiting.pop()[0], node)
+        if node:
+            (waiting[-1][1] if waiting else top).append(node)
+    if waiting:
+        opener = waiting[0][0]
+        raise InputError(f"what this {opener[0]} starts is never finished", source.place(opener.start()))
+    return top
+
+
+def _unescape(escape: re.Match[str]) -> str:
+    return {"n": "\n", "t": "\t"}.get(escape[1], escape[1])
+
+
+def _prefixed(prefix: re.Match[str], node: _Node) -> _Node | None:
+    if prefix.lastgroup == "define":
+        return _Node(prefix.start(), node.end, "define", [_Node(*prefix.span("define")), node])
+    if prefix[0] == "#;":
+        return None
+    if prefix[0] in "'`" and prefix.string[node.start] not in "'`":
+        quoted = prefix.string[node.start : node.end]
+        computed = prefix[0] == "`" and "," in re.sub(";.*", "", quoted)
+        return _Node(prefix.start(), node.end, literal=None if computed else quoted)
+    return evolve(node, start=prefix.start())
+
+
+def _comment_end(source: Source, start: int, marks: str) -> int:
+    depth = 0
+    for mark in re.compile(marks).finditer(source.text, start):
+        depth += 1 if mark[0] in ("#|", "/*") else -1
+        if depth == 0:
+            return mark.end()
+    raise InputError("this comment is never closed", source.place(start))
+
+
+def _read_python(source: Source) -> list[_Node]:
+    """`assert a == b` as the call `test`, `with raises(...)` as `raises`, and assignment as `define`."""
+    lines = source.text.encode(errors="replace").split(b"\n")
+
+    def offset(line: int, column: int) -> int:
+        return source.line_starts[line - 1] + len(lines[line - 1][:column].decode(errors="replace"))
+
+    def convert(node: ast.stmt | ast.expr) -> _Node:
+        name, literal = "", None
+        parts = [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.stmt | ast.expr)]
+        match node:
+            case ast.Expr(value):
+                return convert(value)
+            case ast.Constant(str(text)):
+                literal = text
+            case ast.Assert(ast.Compare(left, [ast.Eq()], [right])):
+                name, parts = "test", [left, right]
+            case ast.Assign([ast.Name()]):
+                name = "define"
+            case ast.Call(ast.Name(called) | ast.Attribute(_, called), arguments, keywords):
+                name, parts = called, [*arguments, *(keyword.value for keyword in keywords)]
+            case ast.With([item], _) if "raises" in ast.unparse(item).lower():
+                name = "raises"
+        end = offset(node.end_lineno or node.lineno, node.end_col_offset or 0)
+        return _Node(offset(node.lineno, node.col_offset), end, name, [*map(convert, parts)], literal)
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # The programs' backslashes draw them.
+            return [*map(convert, ast.parse(source.text).body)]
+    except SyntaxError as error:
+        start = source.line_starts[min(error.lineno or 1, len(lines)) - 1]
+        place = source.place(min(start + max((error.offset or 1) - 1, 0), len(source.text)))
+        raise InputError(f"this is not Python: {error.msg}", place) from None
+    except (ValueError, RecursionError, MemoryError) as error:
+        raise InputError(
+            f"{source.name} cannot be read as Python: {error or 'it nests too deeply'}"
+        ) from None
+
+
+# Plain lines
+
+_SEPARATOR = re.compile(r"\t+|==>|=>|⇒|⇓|==|-->|->|→")
+_BARE_ANSWER = re.compile(r"\s(?=error\b|\((?:v.s|\w+V) )|\s(?=\S+$)")
+_MOST_SPLITS = 20
+
+
+def _plain_lines(source: Source) -> Iterator[Expectation]:
+    for start, whole in zip(source.line_starts, source.text.split("\n"), strict=True):
+        line = whole.strip()
+        place = source.place(start + len(whole) - len(whole.lstrip()))
+        if re.match(r'\{\s*"', line):
+            yield _json_line(line, place)
+        elif line and not line.startswith(("#", "//", ";")):
+            yield _plain_line(line, place)
+
+
+def _plain_line(line: str, place: Place) -> Expectation:
+    # From the right, because programs may hold separators: x => x is a function.
+    splits = [*_SEPARATOR.finditer(line)][::-1][:_MOST_SPLITS] + [*_BARE_ANSWER.finditer(line)][:_MOST_SPLITS]
+    for split in splits:
+        program, expected = line[: split.start()].strip(), read_answer(line[split.end() :].strip())
+        program = re.sub(r"(==>|=>|⇒|⇓|==|-->|->|→|=)$", "", program).rstrip()
+        if program and expected.kind != "noise":
+            return Expectation(program, expected, place)
+    raise InputError(f"this line needs a program, then => and its answer: {_ANSWERS}", place)
+
+
+def _json_line(line: str, place: Place) -> Expectation:
+    try:
+        fields = json.loads(line, parse_int=str)
+    except (ValueError, RecursionError) as error:
+        where = place.source.place(place.offset + getattr(error, "pos", 0))
+        raise InputError(
+            f"this line is not JSON: {getattr(error, 'msg', 'it nests too deeply')}", where
+        ) from None
+    match fields:
+        case {"program": str(program), "expect": str() | bool() as expected}:
+            return Expectation(program, _answer(str(expected), place), place)
+    raise InputError(f'this line needs "program", a string, and "expect", {_ANSWERS}', place)
