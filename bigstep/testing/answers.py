@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from attrs import field, frozen
@@ -76,10 +77,11 @@ def answer_of(value: object) -> Answer:
 _Tree: TypeAlias = "str | list[_Tree]"
 
 _TOKEN = re.compile(
-    r"""(?P<skip> [\s,'`:]+ | -> | \w++= | \.(?=\s) )
-      | (?P<open> \#\(struct:[^\s()]+ | \#hash\w*\( | \w++\( | \#?s?[(\[{] )
+    r"""(?: [\s,'`:]+ | -> | \w++= | \.(?=\s) )*+
+    (?: (?P<open> \#\(struct:[^\s()]+ | \#hash\w*\( | \w++\( | \#?s?[(\[{] )
       | (?P<close> [)\]}] )
-      | "(?:[^"\\]|\\.)*+"? | \#?<[^<>]*+> | [^\s,'`:()\[\]{}"]+""",
+      | (?P<atom> "(?:[^"\\]|\\.)*+"? | \#?<[^<>]*+> | [^\s,'`:()\[\]{}"]+ )
+      | \Z )""",
     re.VERBOSE,
 )
 _INTEGER = re.compile(r"([-+−]?)([0-9]++)(?:\.0*)?")
@@ -102,17 +104,17 @@ _EMPTY_STORE = re.compile(r"(?:mt|empty)[-_]?(?:sto|store|mem|memory)?|null|nil|
 def _read_tree(text: str) -> "_Tree | None":
     """Read both `(numV 2)` and `NumV(n=2)`; None unless the text is exactly one tree."""
     stack: list[list[_Tree]] = [[]]
-    for token in _TOKEN.finditer(text, 0, _LONGEST_LINE):
-        top, word = stack[-1], token[0]
-        if token.lastgroup == "open":
-            name = word.removeprefix("#(struct:").strip("#([{")
+    for opener, closer, word in _TOKEN.findall(text, 0, _LONGEST_LINE):
+        top = stack[-1]
+        if opener:
+            name = opener.removeprefix("#(struct:").strip("#([{")
             stack.append(["" if name == "s" else "hash" if name.startswith("hash") else name])
             top.append(stack[-1])
-        elif token.lastgroup == "close":
+        elif closer:
             if len(stack) == 1:
                 return None
             stack.pop()
-        elif token.lastgroup is None:
+        elif word:
             if len(top) == 1 and top[0] == "" and word[0].isalpha() and word.lower() not in _TRUTH:
                 top[0] = word
             else:
@@ -145,8 +147,9 @@ def _integer(tree: _Tree) -> int | None:
     return None
 
 
-def _named(name: _Tree) -> Kind | None:
-    if isinstance(name, str) and (match := _NAMES.fullmatch(re.sub("[-_]", "", name[:40].lower()))):
+@lru_cache(maxsize=256)
+def _named(name: str) -> Kind | None:
+    if match := _NAMES.fullmatch(re.sub("[-_]", "", name.lower())):
         return next(kind for kind in _KINDS if match[kind])
     return None
 
@@ -160,9 +163,10 @@ def _value(tree: _Tree) -> Shown | None:
             return Shown("boolean", _TRUTH[word])
         if word.startswith(("@", "#&")) and len(word) > 1:
             return Shown("box", _integer(word[1:]))
-        kind = _named(re.split("[ :>]", word.lstrip("#<"), maxsplit=1)[0] if word.endswith(">") else word)
+        name = re.split("[ :>]", word.lstrip("#<"), maxsplit=1)[0] if word.endswith(">") else word
+        kind = _named(name[:40])
         return Shown(kind) if kind and kind not in ("number", "boolean") else None
-    kind = _named(tree[0])
+    kind = _named(str(tree[0])[:40])
     if kind in ("number", "boolean"):
         inner = _value(tree[1]) if len(tree) == 2 and isinstance(tree[1], str) else None
         return inner if inner and inner.kind == kind else None

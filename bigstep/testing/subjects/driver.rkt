@@ -9,11 +9,14 @@
   (unsafe-file-descriptor->port (string->number descriptor) 'bigstep '(read write)))
 (define console (current-output-port))
 
+(define (translate text old new)
+  (list->string (for/list ([char (in-string text)]) (if (char=? char old) new char))))
+
 (define (send . fields)
   (flush-output console)
-  (for ([field fields] [index (in-naturals)])
+  (for ([field (in-list fields)] [index (in-naturals)])
     (unless (zero? index) (write-string "\t" replies))
-    (write-string (regexp-replace* #rx"\n" (regexp-replace* #rx"\t" field " ") "\r") replies))
+    (write-string (translate (translate field #\tab #\space) #\newline #\return) replies))
   (newline replies)
   (flush-output replies))
 
@@ -25,12 +28,14 @@
 (define loading? #t)
 (define interrupted? #f)
 
-;; Each form of a module runs under its own prompt, so aborting passes over only the form that
-;; exits or waits for a user.
+;; Each form of a module runs under its own prompt, so jumping to an empty continuation passes over
+;; only the form that exits or waits for a user.
+(define finish-form (call-with-continuation-prompt (lambda () (call/cc values))))
+
 (define ((interrupt why) . ignored)
   (unless loading? (error why))
   (set! interrupted? #t)
-  (abort-current-continuation (default-continuation-prompt-tag) void))
+  (finish-form (void)))
 
 (define (load-subject)
   (define path (string->path file))
@@ -41,7 +46,7 @@
   ;; Under a weaker inspector even opaque structures can be shown.
   (parameterize ([current-inspector (make-inspector)])
     (with-handlers ([(lambda (raised) interrupted?) void])
-      (call-with-continuation-prompt (lambda () (dynamic-require path #f)))))
+      (dynamic-require path #f)))
   (set! loading? #f)
   (module->namespace path))
 
@@ -116,38 +121,43 @@
 ;; Closures nest environments, which makes their printed size exponential.
 (define opaque #px"^(?i:(?!.*(sto|res)).*(clo|fun|lam|proc|rec))")
 
+;; Ports and regular expressions are slow enough to matter here, hence the list and the table.
+(define known-names (make-hasheq))
+(define (name-and-opacity tag)
+  (hash-ref! known-names tag (lambda ()
+                               (define name (regexp-replace #rx"^struct:" (symbol->string tag) ""))
+                               (cons name (regexp-match? opaque name)))))
+
 (define (show result)
-  (define out (open-output-string))
+  (define pieces '())
+  (define (emit piece) (set! pieces (cons piece pieces)))
   (define budget 20000)
-  (define (node name parts)
-    (write-string "(" out)
-    (write-string name out)
-    (for ([part (in-list parts)]) (write-string " " out) (walk part))
-    (write-string ")" out))
+  (define (node tag parts)
+    (define known (name-and-opacity tag))
+    (emit "(")
+    (emit (car known))
+    (unless (cdr known) (for ([part (in-list parts)]) (emit " ") (walk part)))
+    (emit ")"))
   (define (walk value)
     (set! budget (sub1 budget))
-    (cond [(negative? budget) (write-string "..." out)]
-          [(or (number? value) (symbol? value) (string? value) (boolean? value)) (write value out)]
-          [(procedure? value) (write-string "function" out)]
-          [(box? value) (write-string "box" out)]
-          [(list? value) (if (and (pair? value) (symbol? (car value)))
-                             (named (symbol->string (car value)) (cdr value))
-                             (node "list" value))]
-          [(pair? value) (node "cons" (list (car value) (cdr value)))]
-          [(hash? value) (node "hash" (hash-map value cons))]
-          [(struct? value)
-           (define parts (vector->list (struct->vector value)))
-           (named (substring (symbol->string (car parts)) (string-length "struct:")) (cdr parts))]
-          [(vector? value) (node "array" (vector->list value))]
-          [else (write value out)]))
-  (define (named name parts) (node name (if (regexp-match? opaque name) '() parts)))
-  (if (string? result) result (begin (walk result) (get-output-string out))))
+    (cond [(negative? budget) (emit "...")]
+          [(number? value) (emit (number->string value))]
+          [(procedure? value) (emit "function")]
+          [(box? value) (emit "box")]
+          [(struct? value) (let ([parts (vector->list (struct->vector value))]) (node (car parts) (cdr parts)))]
+          [(and (pair? value) (list? value) (symbol? (car value))) (node (car value) (cdr value))]
+          [(list? value) (node 'list value)]
+          [(pair? value) (node 'cons (list (car value) (cdr value)))]
+          [(hash? value) (node 'hash (hash-map value cons))]
+          [(vector? value) (node 'array (vector->list value))]
+          [else (emit (format "~s" value))]))
+  (if (string? result) result (begin (walk result) (apply string-append (reverse pieces)))))
 
 (define (serve entries)
   (for ([request (in-lines requests 'linefeed)])
     (define tab (caar (regexp-match-positions #rx"\t" request)))
     (define entry (cdr (list-ref entries (string->number (substring request 0 tab)))))
-    (define program (regexp-replace* #rx"\r" (substring request (add1 tab)) "\n"))
+    (define program (translate (substring request (add1 tab)) #\return #\newline))
     (with-handlers ([exn:fail:out-of-memory? (lambda (raised) (send "memory" (message raised)))]
                     [anything? (lambda (raised) (send "answer" (format "error: ~a" (message raised))))])
       (send "answer" (call-with-values (lambda () (entry program))

@@ -122,6 +122,8 @@ class Process:
         return None
 
     def crash(self) -> Answer:
+        if self.last_words.endswith("out of memory"):  # Racket aborts when an allocation is refused.
+            return out_of_memory(self.limits, self.last_words)
         how = f"was ended by {name}" if (name := self.signal_name()) else f"exited with status {self.status}"
         return Answer("crash", f"{how} without an answer", self.last_words)
 

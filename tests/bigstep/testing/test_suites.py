@@ -1,0 +1,128 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bigstep.testing.suites import read_suite
+from semantics.errors import InputError, Source
+
+RACKET = """#lang plai
+(define (run sexp ds st) (interp (parse sexp) ds st)) ; (test (run '0) 0)
+(define boxed '{newbox 1})
+(test (run '{+ 1 2} (mtSub) (mtSto)) (v*s (numV 3) (mtSto)))
+#| #| nested |# (test (run '0) 0) |#
+#;(test (run '0) 0)
+(test (parse '{+ 1 2}) (add (num 1) (num 2)))
+(test (interp (parse 'x) (aSub 'x 1 (mtSub)) (mtSto)) 1)
+(test (interp-expr (parse boxed)) 'box)
+(module+ test
+  (test/exn (interp (parse `x) mt-env mt-store) "free ) identifier")
+  (test (v*s-value (run "{fun {x} x}")) (closureV 'x (id 'x) (mtSub)))
+  (test (run `{+ ,one #\\(}) 2)
+  (test (v*s-store (run '1)) (mtSto))
+  (check-exn exn:fail? (λ () (run '{1 2}))))
+"""
+SCALA = '''class Spec extends SpecBase {
+  def show(c: Char) = if (c == '(') "(" else "" // test(run("0"), "0")
+  test(run("{+ 1 2}"), "3")
+  /* test(run("0"), "0") */
+  val boxed = """
+    Box(1)
+  """
+  test(eval(boxed), "<box>")
+  test(Expr("1"), Num(1))
+  testExc(eval("x"), "free identifier")
+  test(interp(Expr("x => x"), Map(), Map.empty), (CloV("x", Id("x"), Map()), Map()))
+}
+'''
+PYTHON = """from interpreter import *
+BOXED = "{newbox 1}"
+def test_all():
+    assert run("λx.x") == "function"; assert -1 == mine.run("{- 1 2}")
+    # assert run("0") == 0
+    assert parse("1") == Num(1)
+    assert interp(parse(BOXED), {}, {}) == (BoxV(1), {1: NumV(1)})
+    with pytest.raises(Exception):
+        run("x")
+"""
+
+
+def read(name, text):
+    return [(each.program, each.expected.text, each.place.line) for each in read_suite(Source(name, text))]
+
+
+@pytest.mark.parametrize("name", ["tests.rkt", "tests.txt"])
+def test_racket(name):
+    assert read(name, RACKET) == [
+        ("{+ 1 2}", "3", 4),
+        ("{newbox 1}", "box", 9),
+        ("x", "error", 11),
+        ("{fun {x} x}", "function", 12),
+        ("{1 2}", "error", 15),
+    ]
+
+
+@pytest.mark.parametrize("name", ["Spec.scala", "-"])
+def test_scala(name):
+    wanted = [("{+ 1 2}", "3", 3), ("Box(1)", "box", 8), ("x", "error", 10), ("x => x", "function", 11)]
+    assert read(name, SCALA) == wanted
+
+
+@pytest.mark.parametrize("name", ["test_mine.py", "-"])
+def test_python(name):
+    wanted = [("λx.x", "function", 4), ("{- 1 2}", "-1", 4), ("{newbox 1}", "box", 7), ("x", "error", 8)]
+    assert read(name, PYTHON) == wanted
+
+
+@pytest.mark.parametrize(
+    ("line", "program", "expected"),
+    [
+        *(
+            (f"{{+ 1 2}}{sign}3", "{+ 1 2}", "3")
+            for sign in ("\t", " => ", "⇒", " == ", " -> ", " ", "\t=>\t")
+        ),
+        ("(x => x)(1) => 1", "(x => x)(1)", "1"),
+        ("(x => 1)(2) 1", "(x => 1)(2)", "1"),
+        ("x => x <function>", "x => x", "function"),
+        ("{openbox 1} error: not a box", "{openbox 1}", "error"),
+        ("{+ 1 2} (v*s (numV 3) (mtSto))", "{+ 1 2}", "3"),
+        ('{"program": "{+ 1 2}", "expect": 3}', "{+ 1 2}", "3"),
+    ],
+)
+def test_plain_lines(line, program, expected):
+    assert read("tests.txt", f"# mine\n\n{line}\n") == [(program, expected, 3)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("t", "1 => 1\n  {+ 1 2}", "t:2:3: this line needs a program"),
+        ("t", '{"program": 1 2}', "t:1:15: this line is not JSON"),
+        ("t", '{"program": "1"}', 't:1:1: this line needs "program"'),
+        ("t", "# nothing", "t has no tests"),
+        ("t.rkt", "(test (run '1) one)", "t.rkt:1:16: this is not an answer"),
+        ("t.rkt", "\n(test (run '1) 1", "t.rkt:2:1: what this ( starts is never finished"),
+        ("t.rkt", "(a))", "t.rkt:1:4: this ) closes nothing"),
+        ("t.scala", "/* /* */", "t.scala:1:1: this comment is never closed"),
+        ("t.py", "\nassert run(", "t.py:2:11: this is not Python"),
+    ],
+)
+def test_what_cannot_be_used_is_located(name, text, message):
+    with pytest.raises(InputError) as caught:
+        read(name, text)
+    assert str(caught.value).startswith(message)
+
+
+def test_deep_nesting():
+    program = "{newbox " * 20_000 + "1" + "}" * 20_000
+    assert read("t.rkt", f"(test (run '{program}) 'box)") == [(program, "box", 1)]
+
+
+PIECES = [*"()'`\"\n\r\0=#,1λ", "(test ", "test(", "(run ", "run(", "assert ", "==", "#;", "val x =", '{"']
+
+
+@given(st.sampled_from(["t", "t.rkt", "t.scala", "t.py"]), st.lists(st.sampled_from(PIECES)).map("".join))
+def test_any_text_gives_tests_or_a_message(name, text):
+    try:
+        assert read(name, text)
+    except InputError as error:
+        assert str(error).startswith(name)
