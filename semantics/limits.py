@@ -40,15 +40,12 @@ def limits(*, steps: int | None = None, size: int | None = None, digits: int | N
 
 
 def too_many_steps(cause: str, place: Place | None = None) -> LimitError:
-    return LimitError(
-        f"the step limit of {current().steps} was reached: {cause}; --max-steps raises the limit", place
-    )
+    return LimitError(f"the step limit of {current().steps} was reached: {cause}; --max-steps raises the limit", place)
 
 
 def too_many_digits(place: Place | None = None) -> LimitError:
     return LimitError(
-        f"the digit limit was reached: a number has more than {current().digits} digits; "
-        "--max-digits raises the limit",
+        f"the digit limit was reached: a number has more than {current().digits} digits; --max-digits raises the limit",
         place,
     )
 

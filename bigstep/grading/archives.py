@@ -82,8 +82,7 @@ class Allowance:
             if self.within:
                 raise RefusedError(f"the submission is too large: it unpacks to more than {excess}")
             raise LimitError(
-                f"the size limit was reached: the download unpacks to more than {excess}; "
-                "--max-size raises the limit"
+                f"the size limit was reached: the download unpacks to more than {excess}; --max-size raises the limit"
             )
         if self.within:
             self.within.take(size, files)
@@ -212,10 +211,7 @@ def _named(found: list[tuple[bytes, Member]]) -> list[Member]:
 def _code_page(names: Iterable[bytes]) -> str:
     """One machine wrote all of an archive's names, so they are judged together."""
     data = b"\n".join(names)
-    letters = {
-        page: len("".join(re.findall(script, _decoded(data, page) or "")))
-        for page, script in _SCRIPTS.items()
-    }
+    letters = {page: len("".join(re.findall(script, _decoded(data, page) or ""))) for page, script in _SCRIPTS.items()}
     return max(letters, key=letters.__getitem__) if any(letters.values()) else "cp437"
 
 

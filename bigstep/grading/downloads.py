@@ -227,9 +227,7 @@ def _offers(members: list[Member], wanted: Sequence[str]) -> dict[str, list[tupl
     return offers
 
 
-def _take(
-    name: str, offers: list[tuple[int, Member]], folder: Path, allowance: Allowance, shut: list[str]
-) -> HandedIn:
+def _take(name: str, offers: list[tuple[int, Member]], folder: Path, allowance: Allowance, shut: list[str]) -> HandedIn:
     """Copy the best file that can be read, under the wanted name unless it is of another type."""
     notes = []
     for number, (likeness, member) in enumerate(offers[:_NAMED]):

@@ -174,9 +174,7 @@ def _value(tree: _Tree) -> Shown | None:
 
 
 def _canonical(shown: Shown, tree: _Tree) -> str:
-    if match := shown.kind == "number" and _INTEGER.fullmatch(
-        tree if isinstance(tree, str) else str(tree[1])
-    ):
+    if match := shown.kind == "number" and _INTEGER.fullmatch(tree if isinstance(tree, str) else str(tree[1])):
         digits = match[2].lstrip("0")
         return ("-" if match[1] in ("-", "−") else "") + digits if digits else "0"
     if shown.kind == "boolean":

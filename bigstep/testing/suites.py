@@ -29,9 +29,7 @@ def read_suite(source: Source) -> list[Expectation]:
     """Every test of a program, in order. Raises `InputError` if one is unreadable or none is found."""
     suffix = source.name.lower().rpartition(".")[2]
     if suffix not in ("rkt", "scala", "py"):
-        suffix = next(
-            (name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.MULTILINE)), ""
-        )
+        suffix = next((name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.MULTILINE)), "")
     if suffix:
         tree = _read_python(source) if suffix == "py" else _read_brackets(source, racket=suffix == "rkt")
         found = list(_expectations(tree, source))
@@ -238,9 +236,7 @@ def _read_python(source: Source) -> list[_Node]:
         place = source.place(min(start + max((error.offset or 1) - 1, 0), len(source.text)))
         raise InputError(f"this is not Python: {error.msg}", place) from None
     except (ValueError, RecursionError, MemoryError) as error:
-        raise InputError(
-            f"{source.name} cannot be read as Python: {error or 'it nests too deeply'}"
-        ) from None
+        raise InputError(f"{source.name} cannot be read as Python: {error or 'it nests too deeply'}") from None
 
 
 # Plain lines
@@ -276,9 +272,7 @@ def _json_line(line: str, place: Place) -> Expectation:
         fields = json.loads(line, parse_int=str)
     except (ValueError, RecursionError) as error:
         where = place.source.place(place.offset + getattr(error, "pos", 0))
-        raise InputError(
-            f"this line is not JSON: {getattr(error, 'msg', 'it nests too deeply')}", where
-        ) from None
+        raise InputError(f"this line is not JSON: {getattr(error, 'msg', 'it nests too deeply')}", where) from None
     match fields:
         case {"program": str(program), "expect": str() | bool() as expected}:
             return Expectation(program, _answer(str(expected), place), place)

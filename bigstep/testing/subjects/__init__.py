@@ -22,9 +22,7 @@ def open_subject(spec: str, *, limits: SubjectLimits, language: str, folder: Pat
     named = re.fullmatch(r"(.*\.(?:py|rkt)):([^/]+)", spec, re.IGNORECASE)
     name, function = named.groups() if named else (spec, "")
     if not os.path.isfile(name):
-        raise UnusableError(
-            f"{name} is a folder, not a file" if os.path.isdir(name) else f"{name}: no such file"
-        )
+        raise UnusableError(f"{name} is a folder, not a file" if os.path.isdir(name) else f"{name}: no such file")
     file = Path(name).resolve()
     visible = file.parent if folder is None else folder.resolve()
     if not file.is_relative_to(visible):

@@ -29,9 +29,7 @@ class CommandSubject(Subject):
         self._command, self._limits = command, limits
         # The shell expands "$1" to one word and never reads it as code. A `{}` inside a longer
         # quotation is left alone: it is someone's code, and a program spliced into it would be too.
-        self._script = _SHELL_PIECE.sub(
-            lambda piece: '"$1"' if piece[0] in _PLACEHOLDERS else piece[0], command
-        )
+        self._script = _SHELL_PIECE.sub(lambda piece: '"$1"' if piece[0] in _PLACEHOLDERS else piece[0], command)
         self._by_argument = self._script != command
         self._start_up: float | None = None
         self._pace = 0.0
@@ -66,9 +64,7 @@ class CommandSubject(Subject):
         limits = evolve(self._limits, seconds=self._seconds(len(batch)))
         with tempfile.TemporaryFile() as lines:
             if not self._by_argument:
-                lines.writelines(
-                    " ".join(text.splitlines()).encode(errors="replace") + b"\n" for text in batch
-                )
+                lines.writelines(" ".join(text.splitlines()).encode(errors="replace") + b"\n" for text in batch)
                 lines.seek(0)
             started = time.monotonic()
             arguments = batch if self._by_argument else ()

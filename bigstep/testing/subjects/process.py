@@ -62,9 +62,7 @@ class Process:
             guard = ["/bin/sh", "-c", _GUARD, str(self._child.pid)]
             quiet = subprocess.DEVNULL
             started.append(
-                subprocess.Popen(
-                    guard, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True
-                )
+                subprocess.Popen(guard, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True)
             )
         except (OSError, ValueError) as error:
             self.end()

@@ -274,9 +274,7 @@ def test_links_and_pipes_are_not_opened(tmp_path):
     (folder / "e").symlink_to("a")
     download = read_download(folder, ["q1.drv"], tmp_path / "work")
     found = answers(download)
-    assert all(
-        word in found[name] for name, word in zip("bcde", ["link", "pipe", "link", "link"], strict=True)
-    )
+    assert all(word in found[name] for name, word in zip("bcde", ["link", "pipe", "link", "link"], strict=True))
     assert len(contents(tmp_path / "work")) == 1
 
 

@@ -71,9 +71,7 @@ def test_a_named_function_and_a_sibling_named_like_a_standard_module(load, tmp_p
         ("a.py", "def interp(e, env):\n    raise NotImplementedError\n", "NotImplementedError"),
         ("a.py", "import os\nos._exit(4)\n", "does not load: it exited with status 4"),
         ("a.java", "", "--cmd"),
-        pytest.param(
-            "a.rkt", "#lang racket/base\n(oops)", "a.rkt:2:1: oops", marks=pytest.mark.needs("racket")
-        ),
+        pytest.param("a.rkt", "#lang racket/base\n(oops)", "a.rkt:2:1: oops", marks=pytest.mark.needs("racket")),
     ],
 )
 def test_unusable_files(load, spec, text, message):
@@ -136,9 +134,7 @@ def test_stop_at_failure(load):
 
 def test_a_subject_outlives_the_thread_that_opened_it(load):
     with ThreadPoolExecutor(1) as pool:
-        subject = pool.submit(
-            load, "seen = []\ndef run(text):\n    seen.append(1)\n    return len(seen)\n"
-        ).result()
+        subject = pool.submit(load, "seen = []\ndef run(text):\n    seen.append(1)\n    return len(seen)\n").result()
         assert texts(subject, "0") == ["1"]
     with subject:
         assert texts(subject, "0") == ["2"]

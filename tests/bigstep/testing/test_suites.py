@@ -76,10 +76,7 @@ def test_python(name):
 @pytest.mark.parametrize(
     ("line", "program", "expected"),
     [
-        *(
-            (f"{{+ 1 2}}{sign}3", "{+ 1 2}", "3")
-            for sign in ("\t", " => ", "⇒", " == ", " -> ", " ", "\t=>\t")
-        ),
+        *((f"{{+ 1 2}}{sign}3", "{+ 1 2}", "3") for sign in ("\t", " => ", "⇒", " == ", " -> ", " ", "\t=>\t")),
         ("(x => x)(1) => 1", "(x => x)(1)", "1"),
         ("(x => 1)(2) 1", "(x => 1)(2)", "1"),
         ("x => x <function>", "x => x", "function"),

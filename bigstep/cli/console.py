@@ -1,0 +1,135 @@
+"""Standard output and standard error."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+import click
+
+from bigstep.files import write_file
+from semantics.errors import BigstepError
+from semantics.notation.grammar import TWINS
+
+T = TypeVar("T")
+_ASCII = {group[0]: group[1] for group in TWINS} | {
+    "∅": "[]",
+    "′": "'",
+    "─": "-",
+    "σ": "env",
+    "ρ": "rho",
+    "Γ": "G",
+}
+_locale_is_narrow = False
+
+
+def use_utf8() -> None:
+    """Under a locale without Unicode, notation is written in ASCII, and users' own names as UTF-8."""
+    global _locale_is_narrow
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
+    _locale_is_narrow = not (sys.stdout.encoding or "utf-8").lower().startswith("utf")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def wants_ascii() -> bool:
+    context = click.get_current_context(silent=True)
+    return _locale_is_narrow or bool(context and context.meta.get("ascii"))
+
+
+def plain(text: object) -> str:
+    """A message, with its notation in ASCII if that is wanted."""
+    return str(text).translate(str.maketrans(_ASCII)) if wants_ascii() else str(text)
+
+
+def complain(message: object) -> None:
+    with suppress(OSError):
+        print(plain(message), file=sys.stderr, flush=True)
+
+
+def json_line(fields: Mapping[str, object]) -> str:
+    return json.dumps(fields, ensure_ascii=wants_ascii())
+
+
+def failure_fields(name: str, error: BigstepError) -> dict[str, object]:
+    place = {"line": error.place.line, "column": error.place.column} if error.place else {}
+    return {"input": name, "status": error.status, "message": error.message, **place}
+
+
+class Output:
+    """Standard output, or with `-o` a file, which is replaced only once all is done and there is something for it."""
+
+    def __init__(self, path: str | None, inputs: Sequence[str] = ()) -> None:
+        self.path = None if path == "-" else path
+        self._parts: list[bytes | Iterable[str]] = []
+        for name in inputs:
+            with suppress(OSError, ValueError):
+                if self.path and os.path.isfile(name) and os.path.samefile(name, self.path):
+                    raise click.UsageError(f"-o would overwrite the input {name}; choose another file")
+
+    @property
+    def is_terminal(self) -> bool:
+        return self.path is None and sys.stdout.isatty()
+
+    def write(self, content: bytes | Iterable[str]) -> None:
+        """Bytes, or lines without their ends."""
+        if self.path is not None:
+            self._parts.append(content)
+        elif isinstance(content, bytes):
+            sys.stdout.flush()
+            sys.stdout.buffer.write(content)
+        else:
+            sys.stdout.writelines(f"{line}\n" for line in content)
+            sys.stdout.flush()
+
+    def print(self, *lines: object) -> None:
+        self.write([plain(line) for line in lines])
+
+    def close(self) -> None:
+        if self.path is not None and self._parts:
+            lines = (line for part in self._parts if not isinstance(part, bytes) for line in part)
+            write_file(self.path, self._parts[0] if isinstance(self._parts[0], bytes) else lines)
+
+
+def for_each(
+    inputs: Sequence[T],
+    handle: Callable[[T], int],
+    output: Output,
+    as_json: bool,
+    extra: Mapping[str, object] | None = None,
+) -> int:
+    """Handle every input, whatever became of the others, and give the highest exit code.
+
+    `extra` has the fields that the JSON line of an input that fails needs besides its status and message.
+    """
+    codes = [0]
+    for item in inputs:
+        try:
+            codes.append(handle(item))
+        except BigstepError as error:
+            codes.append(error.exit_code)
+            if as_json:
+                output.write([json_line(failure_fields(str(item), error) | dict(extra or {}))])
+            complain(error if error.place or str(item) in error.message or len(inputs) == 1 else f"{item}: {error}")
+    output.close()
+    return max(codes)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line of progress, shown only on a terminal and erased at the end."""
+
+    def show(text: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{text[:78]}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        show("")

@@ -1,0 +1,144 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import click
+from attrs import frozen
+
+from bigstep.inputs import goal_of
+from semantics.errors import Source
+from semantics.language import Language
+from semantics.limits import Limits, limits
+from semantics.programs import SYNTAXES
+from semantics.sources import from_text, read_file
+from semantics.terms import Node
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+_INLINE = "\0"
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _limit(name: str, meaning: str) -> Callable[[Any], Any]:
+    def apply(context: click.Context, _: click.Parameter, value: int) -> None:
+        context.with_resource(limits(**{name: value}))
+
+    return click.option(
+        f"--max-{name}",
+        type=_Count(),
+        default=getattr(Limits(), name),
+        show_default=True,
+        expose_value=False,
+        callback=apply,
+        help=meaning,
+    )
+
+
+class _Count(click.ParamType):  # type: ignore[type-arg]
+    name = "N"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        text = str(value).upper().replace(",", "").replace("_", "").removesuffix("B").strip()
+        scale = {"K": 10**3, "M": 10**6, "G": 10**9}.get(text[-1:], 1)
+        digits = text if scale == 1 else text[:-1].strip()
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 16 and int(digits) > 0):
+            self.fail(f"expected a positive whole number, such as 500000 or 50M, but found {value}", param, ctx)
+        return int(digits) * scale
+
+
+def _note_ascii(context: click.Context, _: click.Parameter, value: bool) -> None:
+    context.meta["ascii"] = value
+
+
+language = click.option(
+    "-l",
+    "--language",
+    "language_name",
+    default="bfae",
+    show_default=True,
+    metavar="NAME",
+    help="A language, a rule file, or several joined by +. `bigstep rules` lists them.",
+)
+syntax = click.option(
+    "--syntax", type=click.Choice(SYNTAXES), help="The notation of programs.  [default: told from the text]"
+)
+start = together(
+    click.option("--env", metavar="TEXT", help="The environment to start from, such as '[x -> @1]'."),
+    click.option("--store", metavar="TEXT", help="The store to start from, such as '[@1 -> 5]'."),
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each input.")
+output = click.option("-o", "--output", "output_path", metavar="FILE", help="Write to this file.")
+ascii = click.option("--ascii", is_flag=True, expose_value=False, callback=_note_ascii, help="Write notation in ASCII.")
+seed = click.option("--seed", type=int, help="The seed of the random programs; the same seed gives the same run.")
+limit_options = together(
+    _limit("steps", "The most steps of one derivation or run."),
+    _limit("size", "The most bytes of an input file."),
+    _limit("digits", "The most digits of a number."),
+)
+
+
+@frozen
+class Input:
+    """A file, `-` for standard input, or the text of `-e`."""
+
+    argument: str
+
+    def __str__(self) -> str:
+        return "-e" if self.argument.startswith(_INLINE) else self.argument
+
+    def read(self, *, tidy: bool = True) -> Source:
+        if self.argument.startswith(_INLINE):
+            return from_text(self.argument[1:], "-e", tidy=tidy)
+        return read_file(self.argument, tidy=tidy)
+
+    def goal(self, language: Language, syntax: str | None, env: str | None, store: str | None) -> Node:
+        return goal_of(language, self.read(), syntax, env, store)
+
+
+class WithInputs(click.Command):
+    """A command whose arguments are files and `-e` texts. It keeps their order, which click would lose."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        valued = {name for p in self.params if isinstance(p, click.Option) and not p.is_flag for name in p.opts}
+        rest, rewritten = iter(args), []
+        for arg in rest:
+            if arg == "--":
+                rewritten += [arg, *rest]
+            elif arg in valued and (value := next(rest, None)) is not None:
+                rewritten += [_INLINE + value] if arg == "-e" else [arg, value]
+            else:
+                rewritten.append(_INLINE + arg[2:] if arg.startswith("-e") and arg != "-e" else arg)
+        return super().parse_args(ctx, rewritten)
+
+
+def inputs(metavar: str, noun: str) -> Callable[[F], F]:
+    def gather(context: click.Context, _: click.Parameter, arguments: tuple[str, ...]) -> list[Input]:
+        if not arguments:
+            raise click.UsageError(f"give a {noun}: a file, - for standard input, or -e 'TEXT'", context)
+        return [Input(argument) for argument in arguments]
+
+    return together(
+        click.argument("inputs", nargs=-1, metavar=metavar, callback=gather),
+        click.option(
+            "-e",
+            metavar="TEXT",
+            multiple=True,
+            expose_value=False,
+            help=f"The {noun} itself, in place of a file.",
+        ),
+    )
+
+
+def once(make: Callable[[], T]) -> Callable[[], T]:
+    """Made when an input first needs it, so that an unknown language is that input's failure, with its JSON line."""
+    return cache(make)

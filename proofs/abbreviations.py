@@ -1,0 +1,190 @@
+"""Reading judgments in a text that names terms with `def NAME = ...;`.
+
+A definition does not say its sort, and `[]` has several. So its body is read where the name is used,
+as the sort that is wanted there.
+"""
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from attrs import Factory, define
+
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.notation.grammar import PLAIN, WORD
+from semantics.notation.judgments import JudgmentParser
+from semantics.notation.parser import Reading
+from semantics.notation.tokens import ABBREVIATION, END
+from semantics.rules import Sort
+from semantics.terms import NAME, Map, Name, Sharing, Term, subterms
+
+_DEFINED = re.compile(rf"\bdef\s+(\$?{WORD})\s*=")
+_DEPTH = {**dict.fromkeys("([{⟨", 1), **dict.fromkeys(")]}⟩", -1)}
+
+
+@define(eq=False)
+class _Definition:
+    name: str
+    start: int
+    end: int
+    """The positions of the body's first token and of the `;`."""
+    values: dict[Sort, Any] = Factory(dict)
+    """None for a sort that the body does not have."""
+
+
+class AbbreviatedParser(JudgmentParser):
+    keeps_places = False
+    special = frozenset(["{", ABBREVIATION])
+
+    def __init__(self, language: Language, source: Source) -> None:
+        super().__init__(language, source, (name.translate(PLAIN) for name in _DEFINED.findall(source.text)))
+        self.errors: list[InputError] = []
+        self.after_definition: dict[int, int] = {}
+        """For the position of each `def`, the position after its `;`."""
+        self._definitions: dict[str, _Definition] = {}
+        self._sharing = Sharing()
+        self.make_node = self._sharing.node
+        texts, kinds = self.texts, self.kinds
+        starts = [
+            i for i, text in enumerate(texts) if text == "def" and kinds[i + 1] == ABBREVIATION and texts[i + 2] == "="
+        ]
+        marks = language.grammar.marks | {"by"}
+        for start, following in pairwise([*starts, self.tokens.count]):
+            self._define(start, following, marks)
+
+    def _define(self, start: int, following: int, marks: set[str]) -> None:
+        """A body may hold `;` itself. It ends at the last one before the next judgment, at a line's end if any is."""
+        name, tokens = self.texts[start + 1], self.tokens
+        depth, semicolons = 0, []
+        for position in range(start + 3, following):
+            text = self.texts[position]
+            depth += _DEPTH.get(text, 0)
+            if text in marks and (depth <= 0 or not text.isalpha()):
+                break
+            if text == ";":
+                semicolons.append(position)
+        ending = [p for p in semicolons if p + 1 == following or "\n" in tokens.gap(p + 1)] or semicolons
+        if not ending:
+            end = next((p for p in range(start + 3, following) if "\n" in tokens.gap(p)), following)
+            self.errors.append(
+                InputError(
+                    f"expected `;` at the end of the definition of {name}",
+                    tokens.source.place(tokens.end(end - 1)),
+                )
+            )
+            self.after_definition[start] = end
+            return
+        self.kinds[ending[-1]] = END
+        self.after_definition[start] = ending[-1] + 1
+        if name in self._definitions:
+            line = tokens.place(self._definitions[name].start).line
+            self.errors.append(
+                InputError(
+                    f"{name} is defined twice, here and on line {line}; give each its own name",
+                    tokens.place(start + 1),
+                )
+            )
+        else:
+            self._definitions[name] = _Definition(name, start + 3, ending[-1])
+
+    def unusual(self, sort: Sort, start: int) -> Reading:
+        if self.kinds[start] != ABBREVIATION:
+            return (yield from super().unusual(sort, start))
+        definition = self._definitions.get(self.texts[start])
+        if definition is None or sort.kind == "name":
+            return None
+        for table in self.grammar.sorts if self.is_applied(start) else ():
+            if table.value and sort.admits(table.value) and (found := (yield from self._body(definition, table))):
+                return (yield from self.lookup(found[0], table, start))
+        found = yield from self._body(definition, sort)
+        return found and (found[0], start + 1)
+
+    def _body(self, definition: _Definition, sort: Sort) -> Reading:
+        if sort not in definition.values:
+            # While it is being read it has no value, so a definition that uses itself has none.
+            definition.values[sort] = None
+            failure = self.farthest, list(self.expected)
+            found = yield sort, 0, definition.start
+            self.farthest, self.expected = failure
+            if found and found[1] == definition.end:
+                definition.values[sort] = found[0]
+        value = definition.values[sort]
+        return None if value is None else (value, definition.end)
+
+    def leaf(self, sort: Sort, start: int) -> Any:
+        """Within its own definition, directly or not, a name is no variable either."""
+        definition = self._definitions.get(self.texts[start]) if self.kinds[start] == ABBREVIATION else None
+        if definition and sort.kind == "syntax" and NAME in sort.heads and definition.start <= start < definition.end:
+            return None
+        return super().leaf(sort, start)
+
+    def map(self, pairs: list[tuple[Any, Any]], start: int) -> Any:
+        return self._sharing.map(pairs)
+
+    def call(self, function: str, args: tuple[Any, ...], start: int) -> Any:
+        if function == "update" and type(args[0]) is Map:
+            return self._sharing.update(*args)
+        return super().call(function, args, start)
+
+    def _sort_of(self, definition: _Definition) -> Sort | None:
+        for sort in [sort for sort, value in definition.values.items() if value is not None]:
+            return sort
+        for sort in self.grammar.sorts:
+            self.forget()
+            try:
+                if sort.kind != "name" and self.run(self._body(definition, sort)):
+                    return sort
+            except InputError:
+                return None
+        return None
+
+    def error(self, stopped: int) -> InputError:
+        error = super().error(stopped)
+        position = max(stopped, self.farthest)
+        name, wanted = self.texts[position], [item for item in self.expected if isinstance(item, Sort)]
+        if position != self.farthest or not wanted or self.kinds[position] not in (NAME, ABBREVIATION):
+            return error
+        if name not in self._definitions:
+            if name[0] == "$" or self.grammar.sort_of(name):
+                return InputError(
+                    f"{error.message}, which is not defined; to name a term, write `def {name} = ...;`",
+                    error.place,
+                )
+            return error
+        definition = self._definitions[name]
+        line = self.tokens.place(definition.start).line
+        if sort := self._sort_of(definition):
+            return InputError(f"{error.message}, which line {line} defines as {sort.indefinite}", error.place)
+        return InputError(f"{error.message}, whose definition on line {line} cannot be read", error.place)
+
+    def definition_errors(self, terms: Iterable[Term]) -> Iterable[InputError]:
+        """Definitions that cannot be read, and those that could be taken for a variable in these terms."""
+        expressions = {}
+        for definition in self._definitions.values():
+            if self._sort_of(definition) is None:
+                yield self._unreadable(definition)
+            elif any(NAME in sort.heads and value is not None for sort, value in definition.values.items()):
+                expressions[definition.name] = definition
+        for name in subterms(*terms) if expressions else ():
+            if type(name) is Name and name in expressions:
+                yield InputError(
+                    f"{name} is both this abbreviation and a variable of the program, so a use of it could be "
+                    "either; give the abbreviation another name",
+                    self.tokens.place(expressions.pop(name).start - 2),
+                )
+
+    def _unreadable(self, definition: _Definition) -> InputError:
+        self.forget()
+        stopped = definition.start
+        try:
+            for sort in self.grammar.sorts:
+                stopped = max(stopped, (self.read(sort, definition.start) or (None, 0))[1])
+        except InputError as error:
+            return error
+        if self.texts[max(stopped, self.farthest)] == definition.name:
+            return InputError(
+                f"{definition.name} is defined in terms of itself", self.tokens.place(definition.start - 2)
+            )
+        return self.error(stopped)

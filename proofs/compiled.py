@@ -1,0 +1,190 @@
+"""The builder's fast path: rules compiled to Python, for programs that need no backtracking.
+
+The rules about one constructor become one function, which tries them in order and derives a premise
+that they share only once. It gives up as soon as a premise has no derivation; `search` takes over.
+The generated code holds only names made up here: whatever comes from a rule file is passed as data.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from proofs.derivation import Step
+from proofs.search import endless
+from semantics import limits
+from semantics.language import Language
+from semantics.primitives import FUNCTIONS, RELATIONS, UndefinedError, fresh
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Sort, Var
+from semantics.terms import INTEGER, Node, equal, head
+
+
+class _NoRuleError(Exception):
+    pass
+
+
+def build(language: Language, goal: Node) -> Step | None:
+    form = language.judgments[goal.con]
+    callers: list[Any] = []
+    budget = limits.current().steps
+    try:
+        running = _functions(language, goal.con)[head(goal.args[form.subject])](*(goal.args[i] for i in form.inputs))
+        if type(running) is Step:
+            return running
+        answer = None
+        while True:
+            # A function with premises is a generator. It yields those of its premises, then its step.
+            answer = running.send(answer)
+            if type(answer) is Step:
+                if not callers:
+                    return answer
+                next(running, None)
+                running = callers.pop()
+            else:
+                budget -= 1
+                if budget <= 0:
+                    subjects = (caller.gi_frame.f_locals["subject"] for caller in reversed([*callers[-50:], running]))
+                    raise endless(language, list(subjects))
+                callers.append(running)
+                running, answer = answer, None
+    except _NoRuleError:
+        return None
+
+
+class _Functions(dict[str, Callable[..., Any]]):
+    """The functions of one judgment form, by the head of its subject, each compiled when first wanted."""
+
+    def __init__(self, language: Language, form: str) -> None:
+        self.language, self.form = language, form
+
+    def __missing__(self, subject: str) -> Callable[..., Any]:
+        self[subject] = _Writer(self.language, self.form, subject).function()
+        return self[subject]
+
+
+def _functions(language: Language, form: str) -> _Functions:
+    functions: _Functions = language.cache.setdefault(("compiled", form), _Functions(language, form))
+    return functions
+
+
+class _Writer:
+    def __init__(self, language: Language, form: str, subject: str) -> None:
+        self.language, self.con, self.form, self.subject = language, form, language.judgments[form], subject
+        self.rules = language.rules_for(form, subject)
+        self.constants: dict[str, Any] = {}
+        self.locals: dict[str, str] = {}
+        """A local for each expression, so that the same computation has the same name in every rule."""
+        self.premises: list[str] = []
+        self.lines: list[str] = []
+        self.known: dict[Pattern, str] = {}
+
+    def function(self) -> Callable[..., Any]:
+        inputs = {i: "subject" if i == self.form.subject else f"input{i}" for i in self.form.inputs}
+        finish = "yield {}; return" if any(rule.judgments for rule in self.rules) else "return {}"
+        body = []
+        for rule in self.rules:
+            self.lines, self.known = [], {}
+            self.lines.append(finish.format(self._rule(rule, inputs)))
+            body += [
+                "try:",
+                " while True:",
+                *(f"  {line}" for line in self.lines),
+                "except UndefinedError: pass",
+            ]
+        unset = [" = ".join([*self.premises, "None"])] if len(self.rules) > 1 else []
+        source = "\n ".join([f"def derive({', '.join(inputs.values())}):", *unset, *body, "raise NoRuleError"])
+        names = {"Step": Step, "Node": Node, "equal": equal, "fresh": fresh, "INTEGER": INTEGER}
+        scope = {**names, **self.constants, "UndefinedError": UndefinedError, "NoRuleError": _NoRuleError}
+        exec(source, scope)
+        function: Callable[..., Any] = scope["derive"]
+        return function
+
+    def _rule(self, rule: Rule, inputs: dict[int, str]) -> str:
+        self._match([(rule.conclusion.args[i], name, self.form.sorts[i]) for i, name in inputs.items()])
+        derived = []
+        for premise in rule.premises:
+            if isinstance(premise, Compound):
+                derived.append(self._premise(premise))
+            else:
+                self._condition(premise)
+        terms = [inputs.get(i) or self._value(arg) for i, arg in enumerate(rule.conclusion.args)]
+        return f"Step({self._constant(rule.name)}, {self._constant(self.con)}, {_tuple(terms)}, {_tuple(derived)})"
+
+    def _premise(self, premise: Compound) -> str:
+        form = self.language.judgments[premise.con]
+        values = {i: self._value(premise.args[i]) for i in form.inputs}
+        table = self._constant(_functions(self.language, premise.con))
+        call = f"{table}[getattr({values[form.subject]}, 'con', INTEGER)]({', '.join(values.values())})"
+        step = self.locals.setdefault(call, f"step{len(self.locals)}")
+        lines = [f"{step} = {call}", f"if type({step}) is not Step: {step} = yield {step}"]
+        self.lines += (
+            [f"if {step} is None:", *(f" {line}" for line in lines)]
+            if step in self.premises and len(self.rules) > 1
+            else lines
+        )
+        self.premises.append(step)
+        self._match([(premise.args[i], self._local(f"{step}.terms[{i}]"), form.sorts[i]) for i in form.outputs])
+        return step
+
+    def _condition(self, condition: Condition) -> None:
+        left = condition.args[0]
+        if condition.relation == "=":
+            self._match([(left, self._value(condition.args[1]), None)])
+        elif condition.relation == "∉" and left not in self.known and isinstance(left, Var):
+            self.known[left] = self._local(f"fresh({self._value(condition.args[1])})")
+        else:
+            right = self._constant(condition.sort.heads) if condition.sort else self._value(condition.args[1])
+            self._require(f"{self._constant(RELATIONS[condition.relation])}({self._value(left)}, {right})")
+
+    def _match(self, todo: list[tuple[Pattern, str, Sort | None]]) -> None:
+        """Each pattern comes with the local that holds its term, and the sort that this is known to have."""
+        calls = []
+        for pattern, name, sort in todo:
+            heads = {self.subject} if name == "subject" else sort.heads if sort else None
+            if isinstance(pattern, Call):
+                calls.append((pattern, name))
+            elif isinstance(pattern, int):
+                self._require(f"{name} == {self._constant(pattern)}")
+            elif isinstance(pattern, Var) and pattern in self.known:
+                self._require(f"equal({self.known[pattern]}, {name})")
+            else:
+                wanted = pattern.sort.heads if isinstance(pattern, Var) else frozenset([pattern.con])
+                if heads is None or not heads <= wanted:
+                    self._require(f"getattr({name}, 'con', INTEGER) in {self._constant(wanted)}")
+                self.known[pattern] = name
+                if isinstance(pattern, Compound):
+                    operands = self.language.grammar.productions[pattern.con].operands
+                    for i, arg in enumerate(pattern.args):
+                        todo.append((arg, self._local(f"{name}.args[{i}]"), operands[i].sort))
+        for call, name in calls:
+            self._require(f"equal({self._value(call)}, {name})")
+
+    def _value(self, pattern: Pattern) -> str:
+        if isinstance(pattern, int):
+            return self._constant(pattern)
+        if pattern not in self.known:
+            assert not isinstance(pattern, Var)
+            args = [self._value(arg) for arg in pattern.args]
+            if isinstance(pattern, Compound):
+                self.known[pattern] = self._local(f"Node({self._constant(pattern.con)}, {_tuple(args)})")
+            else:
+                self.known[pattern] = self._local(f"{self._constant(FUNCTIONS[pattern.function])}({', '.join(args)})")
+        return self.known[pattern]
+
+    def _require(self, test: str) -> None:
+        self.lines.append(f"if not {test}: break")
+
+    def _local(self, expression: str) -> str:
+        name = self.locals.setdefault(expression, f"term{len(self.locals)}")
+        self.lines.append(f"{name} = {expression}")
+        return name
+
+    def _constant(self, value: Any) -> str:
+        name = next(
+            (name for name, other in self.constants.items() if other is value),
+            f"constant{len(self.constants)}",
+        )
+        self.constants[name] = value
+        return name
+
+
+def _tuple(items: list[str]) -> str:
+    return f"({''.join(f'{item}, ' for item in items)})"

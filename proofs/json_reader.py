@@ -1,0 +1,214 @@
+"""Reading a derivation's JSON. The kernel trusts that terms are well sorted, so every entry is checked here."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from proofs.derivation import Step
+from proofs.json_writer import FORMAT, VERSION
+from semantics import limits
+from semantics.errors import BigstepError, InputError, Place, Source
+from semantics.language import Language
+from semantics.notation.tokens import AT_ADDRESS, UNPRINTABLE
+from semantics.numbers import read_integer
+from semantics.primitives import RELATIONS
+from semantics.rules import Condition, Sort
+from semantics.terms import UNKNOWN, Address, Map, Name, Sharing, head
+
+_IS_JSON = re.compile(r'\s*\{\s*"')
+_NAME = re.compile(rf"[^{UNPRINTABLE}]+")
+_NEXT_ENTRY = re.compile(r"[\s,]*")
+
+
+def is_json(source: Source) -> bool:
+    return _IS_JSON.match(source.text) is not None
+
+
+class JsonReader:
+    """The file's own `language` is only ever mentioned in messages: it picks no rules."""
+
+    def __init__(self, language: Language, source: Source) -> None:
+        self.language, self.source = language, source
+        self.written_for = ""
+        self._terms: list[Any] = []
+        self._steps: list[Step] = []
+        self._sizes: list[int] = []
+        self._sharing = Sharing()
+        self._sorted: set[tuple[int, Sort]] = set()
+        self._constructors = {"".join(con.split()): con for con in language.grammar.productions}
+
+    def derivation(self) -> Step:
+        document = self._document()
+        self.written_for = str(document.get("language", ""))[:80]
+        self._forms = [self._constructors.get("".join(str(con).split())) for con in document["judgments"]]
+        for table, read, made in ("terms", self._term, self._terms), ("derivation", self._step, self._steps):
+            self._filling, self._length = made, len(document[table])
+            for row in document.pop(table):
+                try:
+                    made.append(read(row))
+                except BigstepError as error:
+                    place = next((p for index, p in enumerate(self._places(table)) if index == len(made)), None)
+                    message = f'entry {len(made)} of "{table}": {error.message}'
+                    raise type(error)(message, place or self.source.place(0)) from None
+        if not self._steps:
+            raise InputError('"derivation" has no step', self.source.place(0))
+        used = {id(premise) for step in self._steps for premise in step.premises}
+        if len(used) < len(self._steps) - 1:
+            raise InputError(
+                'a step of "derivation" is neither the last, which is the conclusion, nor a premise',
+                self.source.place(0),
+            )
+        return self._steps[-1]
+
+    def place_steps(self) -> None:
+        """Finding where each step stands means reading the text again, so it is done only for messages."""
+        places = self._places("derivation")
+        for step in self._steps:
+            step.at = next(places, self.source.place(0))
+
+    def _places(self, table: str) -> Iterator[Place]:
+        text, decoder = self.source.text, json.JSONDecoder()
+        found = re.search(rf'"{table}"\s*:\s*\[', text)
+        offset = found.end() if found else len(text)
+        while gap := _NEXT_ENTRY.match(text, offset):
+            yield self.source.place(gap.end())
+            try:
+                offset = decoder.raw_decode(text, gap.end())[1]
+            except ValueError:
+                return
+
+    def _document(self) -> dict[str, Any]:
+        start = self.source.place(0)
+        try:
+            document: dict[str, Any] = json.loads(self.source.text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"this is not well-formed JSON: {error.msg}", self.source.place(error.pos)) from None
+        except (ValueError, RecursionError):
+            raise InputError(
+                "this JSON nests too deeply, or has too long a number, to be a derivation", start
+            ) from None
+        if document.get("format") != FORMAT:
+            raise InputError(f'this JSON is no derivation: its "format" is not "{FORMAT}"', start)
+        if type(version := document.get("version")) is not int or version != VERSION:
+            raise InputError(
+                f"unknown version {str(version)[:20]} of the JSON format; this bigstep reads version {VERSION}",
+                start,
+            )
+        for table in "judgments", "terms", "derivation":
+            if not isinstance(document.get(table), list):
+                raise InputError(f'this derivation lacks its list "{table}"', start)
+        return document
+
+    def _earlier(self, made: list[Any], index: Any) -> Any:
+        if type(index) is int and 0 <= index < len(made):
+            return made[index]
+        if type(index) is int and made is self._filling and 0 <= index < self._length:
+            raise InputError(f"it refers to entry {index}, which could make a cycle; only earlier entries can be used")
+        raise InputError(f"dangling reference: there is no entry {str(index)[:20]}")
+
+    def _term(self, row: Any) -> Any:
+        match row:
+            case ["node", str(written), *indices]:
+                production = self.language.grammar.productions.get(self._constructors.get("".join(written.split()), ""))
+                if production is None or production.con in self.language.judgments:
+                    raise InputError(
+                        f"`{written[:60]}` is no construct of {self.language.name}{self._other_language()}"
+                    )
+                return self._sharing.node(
+                    production.con, self._operands(indices, [var.sort for var in production.operands])
+                )
+            case ["update", base, key, value]:
+                if type(table := self._earlier(self._terms, base)) is not Map:
+                    raise InputError("wrong sort: only a map can be updated")
+                return self._sharing.update(table, self._key(key), self._earlier(self._terms, value))
+            case ["map", *indices] if len(indices) % 2 == 0:
+                pairs = [
+                    (self._key(k), self._earlier(self._terms, v))
+                    for k, v in zip(indices[::2], indices[1::2], strict=True)
+                ]
+                if len(dict(pairs)) < len(pairs):
+                    raise InputError("this map lists a key twice")
+                return self._sharing.map(pairs)
+            case ["integer", str(text)] if re.fullmatch("-?[0-9]+", text):
+                return read_integer(text)
+            case ["name", str(text)] if _NAME.fullmatch(text):
+                return Name(text)
+            case ["address", str(text)] if (
+                re.fullmatch(AT_ADDRESS, text) or getattr(self.language.grammar.sort_of(text), "kind", "") == "address"
+            ):
+                return Address(text)
+            case ["unknown"]:
+                return UNKNOWN
+        raise InputError("expected an integer, a name, an address, a node, a map or an update")
+
+    def _key(self, index: Any) -> Any:
+        if not isinstance(key := self._earlier(self._terms, index), int | str):
+            raise InputError("wrong sort: a key is a name, an address or an integer")
+        return key
+
+    def _other_language(self) -> str:
+        return (
+            f" (the file was written for {self.written_for})"
+            if self.written_for not in ("", self.language.name)
+            else ""
+        )
+
+    def _operands(self, indices: list[Any], sorts: Any, results: tuple[int, ...] = ()) -> tuple[Any, ...]:
+        if len(indices) != len(sorts):
+            raise InputError(f"expected {len(sorts)} operands, but found {len(indices)}")
+        terms = tuple([self._earlier(self._terms, index) for index in indices])
+        for position, term in enumerate(terms):
+            sort = sorts[position]
+            if (id(term), sort) not in self._sorted and not (term is UNKNOWN and position in results):
+                self._check_sort(term, sort)
+        return terms
+
+    def _check_sort(self, root: Any, sort: Sort) -> None:
+        """A node's operands were checked when it was read; a map's entries depend on where it is used."""
+        todo: list[tuple[Any, Any]] = [(root, sort)]
+        while todo:
+            term, sort = todo.pop()
+            if (id(term), sort) in self._sorted:
+                continue
+            if head(term) not in sort.heads:
+                found = (
+                    "a map"
+                    if type(term) is Map
+                    else self.language.printer().brief(term, 40)
+                    if not getattr(term, "args", ())
+                    else f"`{term.con}`"
+                )
+                raise InputError(f"wrong sort: expected {sort.indefinite}, but found {found}{self._other_language()}")
+            self._sorted.add((id(term), sort))
+            if type(term) is Map:
+                pairs = term.entries.items() if term.base is None else [(term.key, term.entries[term.key])]
+                todo += [pair for key, value in pairs for pair in ((key, sort.key), (value, sort.value))]
+                todo += [] if term.base is None else [(term.base, sort)]
+
+    def _step(self, row: Any) -> Step:
+        match row:
+            case [str() | None as rule, int(number), list(indices), list(earlier), *rest] if len(rest) <= 1:
+                con = self._forms[number] if 0 <= number < len(self._forms) else None
+                if con is None or con not in self.language.judgments:
+                    raise InputError(f"its judgment is none of {self.language.name}{self._other_language()}")
+                if rule and not rule.isprintable():
+                    raise InputError("its rule's name has a character that cannot be printed")
+                form = self.language.judgments[con]
+                premises = tuple([self._earlier(self._steps, index) for index in earlier])
+                self._sizes.append(1 + sum([self._sizes[index] for index in earlier]))
+                if self._sizes[-1] > limits.current().steps:
+                    raise limits.too_many_steps(
+                        "with its shared premises written out, the derivation has more steps than that"
+                    )
+                conditions = tuple(map(self._condition, rest[0] if isinstance(rest[0], list) else rest)) if rest else ()
+                return Step(rule, con, self._operands(indices, form.sorts, form.outputs), premises, conditions)
+        raise InputError("expected [rule, judgment, [terms], [premises]]")
+
+    def _condition(self, row: Any) -> Condition:
+        match row:
+            case ["is" | "is not" as relation, str(stem), index] if stem in self.language.grammar.stems:
+                return Condition(relation, (self._earlier(self._terms, index),), self.language.grammar.stems[stem])
+            case [str(relation), None, left, right] if relation in RELATIONS and not relation.startswith("is"):
+                return Condition(relation, (self._earlier(self._terms, left), self._earlier(self._terms, right)))
+        raise InputError("expected a side condition: [relation, sort or null, terms...]")

@@ -1,0 +1,141 @@
+"""Searching for derivations by reading the rules: slower than `compiled`, but complete, and it says why not."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from attrs import Factory, define
+
+from proofs.derivation import Step
+from semantics import limits
+from semantics.errors import LimitError
+from semantics.language import Language
+from semantics.matching import Bindings, asks_for_fresh, holds, instantiate, match
+from semantics.primitives import UndefinedError, fresh
+from semantics.rules import Compound, Rule
+from semantics.terms import UNKNOWN, Address, Node, equal, head
+from semantics.trampoline import Recursion, trampoline
+
+
+@define(eq=False, repr=False, weakref_slot=False)
+class Failure:
+    """How far the most promising rule got with a goal. Without a rule, no conclusion matched."""
+
+    goal: Node
+    rule: Rule | None = None
+    bound: Bindings = Factory(dict)
+    derived: list[Step] = Factory(list)
+    reached: int = -1
+    """The premise that failed; one past the last if the conclusion has no value."""
+    cause: "Failure | Step | None" = None
+    """That premise's own failure, or its derivation if that gave the wrong result."""
+
+    @property
+    def progress(self) -> tuple[int, bool, int]:
+        return len(self.derived), isinstance(self.cause, Failure), self.reached
+
+
+def endless(language: Language, subjects: list[Any]) -> LimitError:
+    """`subjects` are the terms that were being derived, innermost first."""
+    subject = next((term for term in subjects if getattr(term, "at", None)), subjects[0])
+    cause = f"the program, or a rule, may loop for ever (it was still at {language.printer().brief(subject, 50)})"
+    return limits.too_many_steps(cause, getattr(subject, "at", None))
+
+
+class Search:
+    """The steps of all its attempts count against one limit. `allocate` picks an address that a store lacks."""
+
+    def __init__(self, language: Language, allocate: Callable[[Any], Address] = fresh) -> None:
+        self.language, self.allocate = language, allocate
+        self.overlaps: list[list[Step]] = []
+        """Where the last attempt found several rules that apply: their steps."""
+        self.passed_over = False
+        """Whether `first` left a rule untried whose conclusion may match."""
+        self._budget = limits.current().steps
+        self._choices: list[int] | None = None
+        self._subjects: list[Any] = []
+
+    def first(self, goal: Node) -> Step | Failure:
+        """Take the first rule that applies at each step, and never go back on it."""
+        self._choices = None
+        return trampoline(self._derive(goal))
+
+    def every(self, goal: Node) -> Iterator[Step | Failure]:
+        """The outcome of each way to choose among rules that overlap. Each is a fresh run from the start."""
+        choices: list[int] = []
+        self._budget = limits.current().steps
+        while True:
+            self._choices, self.overlaps = choices, []
+            yield trampoline(self._derive(goal))
+            while choices and choices[-1] == len(self.overlaps[len(choices) - 1]) - 1:
+                choices.pop()
+            if not choices:
+                return
+            choices[-1] += 1
+
+    def _derive(self, goal: Node) -> Recursion[Step | Failure]:
+        form = self.language.judgments[goal.con]
+        self._subjects.append(goal.args[form.subject])
+        self._budget -= 1
+        if self._budget < 0:
+            raise endless(self.language, self._subjects[:-50:-1])
+        rules = self.language.rules_for(goal.con, head(goal.args[form.subject]))
+        found: list[Step] = []
+        best = Failure(goal)
+        tried: list[tuple[Node, Step | Failure]] = []
+        for rule in rules:
+            bound: Bindings = {}
+            if not match([rule.conclusion.args[i] for i in form.inputs], [goal.args[i] for i in form.inputs], bound):
+                continue
+            if found and self._choices is None:
+                self.passed_over = True
+                break
+            outcome = yield from self._apply(Failure(goal, rule, bound), rule, tried)
+            if isinstance(outcome, Step):
+                found.append(outcome)
+            elif outcome.progress > best.progress:
+                best = outcome
+        self._subjects.pop()
+        if len(found) > 1 and self._choices is not None:
+            self.overlaps.append(found)
+            if len(self._choices) < len(self.overlaps):
+                self._choices.append(0)
+            return found[self._choices[len(self.overlaps) - 1]]
+        return found[0] if found else best
+
+    def _apply(
+        self, attempt: Failure, rule: Rule, tried: list[tuple[Node, Step | Failure]]
+    ) -> Recursion[Step | Failure]:
+        """`tried` has the premises of earlier rules for this goal, so that none is derived twice."""
+        bound, earlier = attempt.bound, list(tried)
+        try:
+            for attempt.reached, premise in enumerate(rule.premises):
+                if not isinstance(premise, Compound):
+                    if address := asks_for_fresh(premise, bound):
+                        bound[address.name] = self.allocate(instantiate(premise.args[1], bound))
+                    elif not holds(premise, bound):
+                        return attempt
+                    continue
+                outputs = self.language.judgments[premise.con].outputs
+                goal = Node(
+                    premise.con,
+                    tuple(UNKNOWN if i in outputs else instantiate(arg, bound) for i, arg in enumerate(premise.args)),
+                )
+                shared = next((pair for pair in earlier if equal(pair[0], goal)), None)
+                if shared:
+                    earlier.remove(shared)
+                else:
+                    tried.append(shared := (goal, (yield self._derive(goal))))
+                step = shared[1]
+                if isinstance(step, Failure) or not match(
+                    [premise.args[i] for i in outputs], [step.terms[i] for i in outputs], bound
+                ):
+                    attempt.cause = step
+                    return attempt
+                attempt.derived.append(step)
+            attempt.reached = len(rule.premises)
+            pairs = zip(attempt.goal.args, rule.conclusion.args, strict=True)
+            outputs = self.language.judgments[attempt.goal.con].outputs
+            terms = tuple(instantiate(arg, bound) if i in outputs else term for i, (term, arg) in enumerate(pairs))
+        except UndefinedError:
+            return attempt
+        return Step(rule.name, attempt.goal.con, terms, tuple(attempt.derived))

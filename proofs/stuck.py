@@ -1,0 +1,125 @@
+"""Telling the user why a program is stuck: where, at which premise of which rule, and how far it got."""
+
+from typing import Any
+
+from proofs.derivation import Step
+from proofs.search import Failure
+from semantics.errors import StuckError
+from semantics.language import Language
+from semantics.matching import instantiate
+from semantics.primitives import UndefinedError, contains
+from semantics.rulefile.writing import rule_lines
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var, parts, variables
+from semantics.terms import INTEGER, head
+
+_LEVELS_SHOWN = 6
+
+
+def path(failure: Failure) -> list[Failure]:
+    """From the program down to the step that has no rule."""
+    failures = [failure]
+    while isinstance(failures[-1].cause, Failure):
+        failures.append(failures[-1].cause)
+    return failures
+
+
+def stuck(language: Language, failure: Failure) -> StuckError:
+    failures = path(failure)
+    last = failures[-1]
+    lines = [f"stuck: {reason(language, last)}"]
+    if last.rule:
+        failed = "the conclusion has no value"
+        if last.reached < len(last.rule.premises):
+            failed = f"the premise {language.printer().show(last.rule.premises[last.reached])} fails"
+        lines += [
+            f"  in {last.rule.name}, {failed}:",
+            *(f"    {line}" for line in rule_lines(language, last.rule)),
+        ]
+    lines += ["  how far it got:", *(f"    {line}" for line in _progress(language, failures))]
+    subjects = (f.goal.args[language.judgments[f.goal.con].subject] for f in reversed(failures))
+    return StuckError("\n".join(lines), next((term.at for term in subjects if getattr(term, "at", None)), None))
+
+
+def reason(language: Language, failure: Failure) -> str:
+    """One line, in the words that the rule file gives."""
+    show = language.printer().brief
+    rule = failure.rule
+    if rule is None:
+        return _no_rule(language, failure)
+    premise = rule.premises[failure.reached] if failure.reached < len(rule.premises) else rule.conclusion
+    own = rule.complaints.get(premise)
+    if isinstance(failure.cause, Step) and isinstance(premise, Compound):
+        form = language.judgments[premise.con]
+        terms = failure.cause.terms
+        index = next((i for i in form.outputs if not _may_be(premise.args[i], terms[i])), form.outputs[0])
+        said = own or _complaint(language, premise.args[index], terms[index])
+        what = f"{show(terms[form.subject])} gives {show(terms[index])}"
+        if said and terms[form.subject] == terms[index]:
+            what = show(terms[index])
+        return f"{said}: {what}" if said else f"{what}, which {rule.name} cannot use"
+    return own or _failed_condition(language, rule, premise, failure)
+
+
+def _may_be(pattern: Pattern, term: Any) -> bool:
+    if isinstance(pattern, Var):
+        return head(term) in pattern.sort.heads
+    return isinstance(pattern, Call) or head(term) == getattr(pattern, "con", INTEGER)
+
+
+def _complaint(language: Language, pattern: Pattern, term: Any) -> str:
+    if _may_be(pattern, term):
+        return ""
+    if isinstance(pattern, Compound):
+        return language.grammar.productions[pattern.con].complaint
+    heads = pattern.sort.heads if isinstance(pattern, Var) else {INTEGER}
+    said = [sort.complaint for sort in language.grammar.sorts if sort.heads == heads]
+    said += [production.complaint for con, production in language.grammar.productions.items() if con in heads]
+    return next(filter(None, said), "")
+
+
+def _failed_condition(language: Language, rule: Rule, premise: Compound | Condition, failure: Failure) -> str:
+    show = language.printer().brief
+    for part in reversed(list(parts(premise))):
+        match part:
+            case Condition("∈", (key, table)) | Call("lookup", (table, key)):
+                try:
+                    missing = instantiate(key, failure.bound)
+                    if not contains(missing, instantiate(table, failure.bound)):
+                        sort = next((var.sort for var in variables(table) if var.sort.key), None)
+                        if sort and sort.complaint:
+                            return f"{sort.complaint}: {show(missing)}"
+                        return f"{show(missing)} is not in the {sort.noun if sort else 'map'}"
+                except (UndefinedError, KeyError):
+                    continue
+    names = dict.fromkeys(var.name for var in variables(premise) if var.name in failure.bound and not var.sort.key)
+    values = ", ".join(f"{name} is {show(failure.bound[name], 40)}" for name in names)
+    outcome = "does not hold" if isinstance(premise, Condition) else "has no value"
+    return f"{show(premise)} {outcome}" + (f", where {values}" if values else "")
+
+
+def _no_rule(language: Language, failure: Failure) -> str:
+    form, show = language.judgments[failure.goal.con], language.printer().brief
+    subject = failure.goal.args[form.subject]
+    for sort, term in zip(form.sorts, failure.goal.args, strict=True):
+        # Rules that look a key up by walking a list have reached its end.
+        if sort.kind == "list" and sort.key and sort.complaint and not term.args and head(subject) in sort.key.heads:
+            return f"{sort.complaint}: {show(subject)}"
+    return f"no rule applies to {show(subject)}"
+
+
+def _progress(language: Language, failures: list[Failure]) -> list[str]:
+    printer = language.printer()
+
+    def line(depth: int, step: Step | Failure, note: str) -> str:
+        judgment = step.goal if isinstance(step, Failure) else step.judgment
+        operands = {id(term): printer.show(term, limit=48) for term in judgment.args if getattr(term, "args", True)}
+        return "  " * depth + printer.show(judgment, lambda term: operands.get(id(term)), 250) + note
+
+    hidden = len(failures) - _LEVELS_SHOWN
+    lines = [f"... within {hidden} more steps"] if hidden > 0 else []
+    for depth, failure in enumerate(failures[-_LEVELS_SHOWN:]):
+        trying = f"   by {failure.rule.name}" if failure.rule else ""
+        lines.append(line(depth, failure, trying + (": stuck here" if failure is failures[-1] else "")))
+        finished = [*failure.derived, *([failure.cause] if isinstance(failure.cause, Step) else [])]
+        lines += [line(depth + 1, step, f"   by {step.rule}") for step in finished]
+    return lines

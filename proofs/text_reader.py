@@ -1,0 +1,239 @@
+"""Reading derivation text. Braces and indentation both give premises, and may be mixed.
+
+After a syntax error the reader goes on, so that the steps that can be read are still checked.
+"""
+
+import re
+from functools import cached_property
+from itertools import islice
+
+from attrs import Factory, define
+
+from proofs.abbreviations import AbbreviatedParser
+from proofs.derivation import Step, steps
+from semantics import limits
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.notation import builtin
+from semantics.notation.grammar import Form, Literal
+from semantics.rules import Condition, Var
+from semantics.terms import UNKNOWN, Node
+
+_RULE_NAME = re.compile(r"[^\s(){}\[\];?]+")
+_BRACED_STEP = re.compile(r"\bby\s+[^\s{}]+\s*\{")
+_MOST_ERRORS = 50
+_NOT_INDENTED = 1 << 40
+
+
+def read_text(language: Language, source: Source) -> tuple[Step | None, list[InputError]]:
+    """The derivation as far as it can be read, and the syntax errors in the order of the text."""
+    reader = _Reader(language, source)
+    root = reader.derivation()
+    terms = (term for step in (steps(root) if root else ()) for term in step.terms)
+    errors = [*reader.errors, *islice(reader.definition_errors(terms), _MOST_ERRORS)]
+    if root is None and not errors:
+        errors.append(InputError("expected a derivation, but this text has no step", source.place(0)))
+    distinct = {(error.place.offset if error.place else 0, error.message): error for error in errors}
+    return root, [distinct[key] for key in sorted(distinct)]
+
+
+@define
+class _Open:
+    """A step whose premises are still being read."""
+
+    step: Step
+    indent: int
+    brace: int | None
+    premises: list[Step] = Factory(list)
+    conditions: list[list[tuple[Form, Condition]]] = Factory(list)
+    """The possible readings of each written side condition."""
+
+
+class _Reader(AbbreviatedParser):
+    def __init__(self, language: Language, source: Source) -> None:
+        super().__init__(language, source)
+        self._has_braces = _BRACED_STEP.search(self.tokens.text) is not None
+        self._marks = language.grammar.marks
+        self._open: list[_Open] = []
+        self._roots: list[Step] = []
+        self._count = 0
+        self._dedented: int | None = None
+        """The first `{` that indentation shows to be left open."""
+
+    def continues(self, position: int, *, on_line: bool = False) -> bool:
+        return super().continues(position, on_line=on_line or not self._has_braces)
+
+    def derivation(self) -> Step | None:
+        position = 0
+        while position < self.tokens.count and len(self.errors) < _MOST_ERRORS:
+            text = self.texts[position]
+            if position in self.after_definition:
+                position = self.after_definition[position]
+            elif text in (";", ","):
+                position += 1
+            elif text == "}":
+                self._close_outline(-1)
+                if self._open:
+                    indent = self._indent(position)
+                    if indent is not None and indent < self._open[-1].indent < _NOT_INDENTED:
+                        self._dedented = self._dedented or self._open[-1].brace
+                    self._close()
+                else:
+                    self._complain("this `}` closes nothing", position)
+                position += 1
+            else:
+                position = self._item(position)
+        braces = [frame.brace for frame in self._open if frame.brace is not None]
+        if braces and len(self.errors) < _MOST_ERRORS:
+            self._complain("this `{` is never closed: add `}` after the step's premises", self._dedented or braces[-1])
+        while self._open:
+            self._close()
+        return self._roots[0] if self._roots else None
+
+    def _complain(self, message: str, position: int) -> None:
+        self.errors.append(InputError(message, self.tokens.place(position)))
+
+    def _indent(self, position: int) -> int | None:
+        """None unless the token is the first of its line."""
+        gap = self.tokens.gap(position) if position else "\n" + self.tokens.text[: self.tokens.starts[0]]
+        return len(gap.rpartition("\n")[2].expandtabs(8)) if "\n" in gap else None
+
+    def _ends_item(self, position: int) -> bool:
+        return self.texts[position] in ("", ";", "}") or self._indent(position) is not None
+
+    def _item(self, start: int) -> int:
+        """Read a step up to its premises, or a side condition."""
+        indent = self._indent(start)
+        self._close_outline(-1 if indent is None else indent)
+        if self._open and indent is not None and 0 < indent <= self._open[-1].indent < _NOT_INDENTED:
+            self._dedented = self._dedented or self._open[-1].brace
+        try:
+            found = self.judgment(start)
+            if found and (self.texts[found[1]] in ("by", "?", "{") or self._ends_item(found[1])):
+                return self._step(found[0], start, found[1], indent)
+            stopped, progress = found[1] if found else start, self.farthest - start
+            if found and self.farthest <= stopped:
+                self.miss(stopped, Literal("by"))
+            error = self.error(stopped)
+            line_end = next(
+                p for p in range(start + 1, self.tokens.count + 1) if not self.texts[p] or self._indent(p) is not None
+            )
+            if not self._open and not self._roots and self._is_title(start, line_end, progress):
+                return line_end
+            if self._open and (end := self._condition(start)):
+                return end
+            if (
+                self._open
+                and self.farthest > start + max(progress, 0)
+                and not self._marks.intersection(self.texts[start:line_end])
+            ):
+                error = self.error(start)
+        except InputError as raised:
+            error = raised
+        self.errors.append(error)
+        return self._step(UNKNOWN, start, self._resume(start), indent)
+
+    def _is_title(self, start: int, end: int, progress: int) -> bool:
+        """A line above the derivation is passed over, unless it could be a step with a slip in it."""
+        line = self.texts[start:end]
+        names_rule = "by" in line and self.language.rule(self._rule_name(start + line.index("by") + 1))
+        if (
+            names_rule
+            or self._marks.intersection(line) - {"is", "not"}
+            or line[-1] in "{,+*="
+            or end == self.tokens.count
+        ):
+            return False
+        has_premises = (self._indent(end) or 0) > (self._indent(start) or 0)
+        return not (has_premises and (progress >= 3 or "is" in line))
+
+    def _resume(self, start: int) -> int:
+        """Where the unreadable judgment that starts here seems to end."""
+        depth, has_mark = 0, False
+        for position in range(start, self.tokens.count):
+            text = self.texts[position]
+            depth += (text == "{") - (text == "}")
+            has_mark = has_mark or text in self._marks
+            if text == "by" and (depth <= 0 or self.language.rule(self._rule_name(position + 1))):
+                return position
+            if position > start:
+                opens_body = text == "{" and self._ends_item(position + 1)
+                new_line = self._indent(position) is not None
+                goes_on = self._has_braces and has_mark and self.texts[position - 1] not in (";", "?", "}")
+                if depth < 0 or opens_body or position in self.after_definition or (new_line and not goes_on):
+                    return position
+        return self.tokens.count
+
+    def _rule_name(self, position: int) -> str:
+        found = _RULE_NAME.match(self.tokens.text, self.tokens.starts[position]) if self.texts[position] else None
+        return found[0] if found else ""
+
+    def _step(self, judgment: Node, start: int, position: int, indent: int | None) -> int:
+        self._count += 1
+        if self._count > limits.current().steps:
+            raise limits.too_many_steps("the derivation has more steps than that", self.tokens.place(start))
+        rule: str | None = ""
+        if self.texts[position] == "by":
+            position += 1
+            if rule := self._rule_name(position):
+                position = self.tokens.index(self.tokens.starts[position] + len(rule))
+            elif self.texts[position] != "?":
+                self._complain("expected the name of a rule after `by`", position)
+        if self.texts[position] == "?" and not rule:
+            rule, position = None, position + 1
+        brace = None
+        if self.texts[position] == "{" and not (self._indent(position) is not None and self._starts_judgment(position)):
+            brace, position = position, position + 1
+        if not self._open and self._roots and judgment is not UNKNOWN and not self.errors:
+            self._complain(
+                "a second derivation starts here, and a file holds one; if this is a premise, "
+                "it belongs inside its conclusion's braces, or indented under it",
+                start,
+            )
+        form, terms = ("", (UNKNOWN,)) if judgment is UNKNOWN else (judgment.con, judgment.args)
+        step = Step(rule, form, terms, at=self.tokens.place(start))
+        self._open.append(_Open(step, _NOT_INDENTED if indent is None else indent, brace))
+        return position
+
+    def _starts_judgment(self, position: int) -> bool:
+        """A `{` at the start of a line may be an empty map, or a curly expression."""
+        try:
+            return self.judgment(position) is not None
+        except InputError:
+            return False
+
+    @cached_property
+    def _condition_forms(self) -> list[Form]:
+        return builtin.condition_forms(self.grammar, set(self.texts))
+
+    def _condition(self, start: int) -> int | None:
+        self.forget()
+        readings = [(form, found) for form in self._condition_forms if (found := self.run(self.form(form, start, [])))]
+        end = max((found[1] for _, found in readings), default=start)
+        if not readings or not (self._ends_item(end) or self.texts[end] == "," or self.tokens.gap(end)):
+            return None
+        self._open[-1].conditions.append([(form, found[0]) for form, found in readings if found[1] == end])
+        return end
+
+    def _close_outline(self, indent: int) -> None:
+        while self._open and self._open[-1].brace is None and indent <= self._open[-1].indent:
+            self._close()
+
+    def _close(self) -> None:
+        frame = self._open.pop()
+        step = frame.step
+        step.premises = tuple(frame.premises)
+        step.conditions = tuple(self._meant(readings, step) for readings in frame.conditions)
+        if step.rule is None and (step.premises or step.conditions):
+            assert step.at is not None
+            self.errors.append(
+                InputError("a step marked `?` has no premises; write `by` and its rule in place of the `?`", step.at)
+            )
+        (self._open[-1].premises if self._open else self._roots).append(step)
+
+    def _meant(self, readings: list[tuple[Form, Condition]], step: Step) -> Condition:
+        """`a ∉ dom(∅)` could be about a name or an address: take the reading that the rule has."""
+        rule = self.language.rule(step.rule or "")
+        own = [c for r in ([rule] if rule else self.language.rules) for c in r.conditions]
+        wanted = {(c.relation, c.args[-1].sort) for c in own if isinstance(c.args[-1], Var)}
+        return next((c for form, c in readings if (c.relation, form.slots[-1].var.sort) in wanted), readings[0][1])

@@ -1,0 +1,59 @@
+"""Matching patterns against terms, and filling patterns in. The kernel has its own, and uses none of this."""
+
+from typing import Any, TypeAlias
+
+from semantics.primitives import FUNCTIONS, RELATIONS, UndefinedError
+from semantics.rules import Call, Compound, Condition, Pattern, Var
+from semantics.terms import Node, equal, head
+
+Bindings: TypeAlias = dict[str, Any]
+"""The term that each metavariable stands for, by name."""
+
+
+def instantiate(pattern: Pattern, bound: Bindings) -> Any:
+    """Raises `UndefinedError` where a call has no result."""
+    if isinstance(pattern, Var):
+        return bound[pattern.name]
+    if isinstance(pattern, int):
+        return pattern
+    args = tuple(instantiate(arg, bound) for arg in pattern.args)
+    return Node(pattern.con, args) if isinstance(pattern, Compound) else FUNCTIONS[pattern.function](*args)
+
+
+def match(patterns: list[Pattern], terms: list[Any], bound: Bindings) -> bool:
+    """Extend `bound` so that each pattern stands for its term. Calls are compared last."""
+    todo = list(zip(patterns, terms, strict=True))
+    calls = []
+    for pattern, term in todo:
+        if isinstance(pattern, Var):
+            if head(term) not in pattern.sort.heads or not equal(bound.setdefault(pattern.name, term), term):
+                return False
+        elif isinstance(pattern, Compound):
+            if head(term) != pattern.con:
+                return False
+            todo += zip(pattern.args, term.args, strict=True)
+        elif isinstance(pattern, Call):
+            calls.append((pattern, term))
+        elif not equal(pattern, term):
+            return False
+    try:
+        return all(equal(instantiate(call, bound), term) for call, term in calls)
+    except UndefinedError:
+        return False
+
+
+def asks_for_fresh(condition: Condition, bound: Bindings) -> Var | None:
+    """The address that this condition leaves to be chosen, if it is such a one."""
+    address = condition.args[0]
+    return address if condition.relation == "∉" and isinstance(address, Var) and address.name not in bound else None
+
+
+def holds(condition: Condition, bound: Bindings) -> bool:
+    """An `=` may extend `bound`."""
+    try:
+        if condition.relation == "=":
+            return match([condition.args[0]], [instantiate(condition.args[1], bound)], bound)
+        args = [instantiate(arg, bound) for arg in condition.args]
+    except UndefinedError:
+        return False
+    return RELATIONS[condition.relation](args[0], condition.sort.heads if condition.sort else args[1])

@@ -1,0 +1,83 @@
+"""The notation that every language shares: arithmetic in rules, and side conditions."""
+
+from collections.abc import Set
+
+from semantics.notation.grammar import CLOSED, TWINS, Form, Grammar, Literal, Slot, Table
+from semantics.primitives import COMPARISONS
+from semantics.rules import Call, Condition, Sort, Var
+from semantics.terms import INTEGER
+
+
+def symbol(text: str) -> Literal:
+    return Literal(text, True, frozenset(next((group for group in TWINS if group[0] == text), [text])))
+
+
+def bracketed(sort: Sort) -> Form:
+    inner = Var("inner", sort)
+    return Form((Literal("("), Slot(inner), Literal(")")), inner, CLOSED)
+
+
+ARITHMETIC = Sort("<arithmetic>", "syntax", "integer", frozenset([INTEGER]))
+TRUTH = Sort("<truth>", "syntax", "comparison in brackets", frozenset(["true", "false"]))
+LEVELS = {"+": 5, "-": 5, "*": 6, "div": 6, "mod": 6}
+MAPS_TO = symbol("↦")
+OVERRIDE = symbol("⊕")
+_M, _N = Var("m", ARITHMETIC), Var("n", ARITHMETIC)
+
+TABLES = {
+    ARITHMETIC: Table.of(
+        ARITHMETIC,
+        [
+            bracketed(ARITHMETIC),
+            *(
+                Form(
+                    (Slot(_M, level=level), symbol(name), Slot(_N, level=level + 1)),
+                    Call(name, (_M, _N)),
+                    level,
+                )
+                for name, level in LEVELS.items()
+            ),
+        ],
+    ),
+    TRUTH: Table.of(
+        TRUTH,
+        [
+            Form((Literal("("), Slot(_M), symbol(name), Slot(_N), Literal(")")), Call(name, (_M, _N)))
+            for name in COMPARISONS
+        ],
+    ),
+}
+
+
+def condition_forms(grammar: Grammar, present: Set[str]) -> list[Form]:
+    """The side conditions that a text with these tokens may hold. The narrowest readings come first."""
+    forms = [Form((Slot(_M), symbol(name), Slot(_N)), Condition(name, (_M, _N))) for name in COMPARISONS]
+    sorts = sorted(grammar.sorts, key=lambda sort: len(sort.heads))
+    titles = {**{sort.noun: sort for sort in reversed(sorts)}, **grammar.stems}
+    for sort in sorts:
+        left, right = Var("left", sort), Var("right", sort)
+        # Level 2 keeps the `;` that separates premises out of the right operand.
+        forms += [
+            Form((Slot(left), symbol(name), Slot(right, level=2)), Condition(name, (left, right))) for name in "=≠"
+        ]
+        if sort.key is not None:
+            key = Var("key", sort.key)
+            domain = (
+                Literal("dom", spellings=frozenset(["dom", "Dom"])),
+                Literal("("),
+                Slot(left),
+                Literal(")"),
+            )
+            for name, written in (
+                ("∈", [symbol("∈")]),
+                ("∉", [symbol("∉")]),
+                ("∉", map(Literal, ["not", "in"])),
+            ):
+                forms.append(Form((Slot(key), *written, *domain), Condition(name, (key, left))))
+        for title, narrower in titles.items():
+            if narrower.heads < sort.heads and "is" in present and title.split()[0] in present:
+                for test in "is", "is not":
+                    for article in [], [Literal("a", spellings=frozenset(["a", "an"]))]:
+                        words = [*map(Literal, test.split()), *article, *map(Literal, title.split())]
+                        forms.append(Form((Slot(left), *words), Condition(test, (left,), narrower)))
+    return [f for f in forms if all(i.spellings & present for i in f.items if isinstance(i, Literal))]

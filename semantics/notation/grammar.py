@@ -1,0 +1,199 @@
+"""A language's notation as data: the forms that terms are written in, and what each form stands for."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+
+from attrs import Factory, define, frozen
+
+from semantics.errors import Place
+from semantics.rules import Compound, Condition, Pattern, Sort, Var
+
+CLOSED = 1000
+"""The level of a form that never needs brackets. Declared levels lie between 0 and this."""
+
+# The first of each group is the symbol, the second its ASCII twin.
+TWINS = [
+    ("⊢", "|-"),
+    ("⇒", "=>", "⇓", "==>"),
+    ("↦", "->", "→", "|->"),
+    ("←", "<-"),
+    ("λ", "\\"),
+    ("⟨", "<"),
+    ("⟩", ">"),
+    ("∈", "in"),
+    ("∉", "notin"),
+    ("≠", "!=", "<>", "/="),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("⊕", "++"),
+]
+WORD = r"[^\W\dλ](?:[^\Wλ]|['′])*"
+PLAIN = str.maketrans("′₀₁₂₃₄₅₆₇₈₉", "'0123456789")
+_SUFFIX = re.compile(r"(?:_[^\W_]+|[0-9]*)'*[0-9]*")
+
+
+def is_word(text: str) -> bool:
+    return re.fullmatch(WORD, text) is not None
+
+
+@define(eq=False)
+class Literal:
+    text: str
+    spaced: bool = False
+    """Whether a space is printed before it."""
+    spellings: frozenset[str] = Factory(lambda self: frozenset([self.text]), takes_self=True)
+
+
+@define(eq=False)
+class Slot:
+    var: Var
+    spaced: bool = False
+    level: float = 0
+    """A term of a lower level needs brackets here."""
+    tight: bool = False
+    """Even a prefix operator is bracketed here, for the eye: `f (!x)`."""
+    guarded: bool = False
+    """An open form is bracketed here, or it would swallow what follows."""
+    result: bool = False
+    """A judgment's output, which may be written `?`."""
+
+
+@define(eq=False, repr=False)
+class Form:
+    """One way to write a term. `meaning` is a pattern over the metavariables of the slots."""
+
+    items: tuple[Literal | Slot, ...]
+    meaning: Pattern | Condition
+    level: float = CLOSED
+    grouping: str = ""
+    """`left`, `right`, `nonassoc` or `open`; empty for a form that is closed on both sides."""
+    place: Place | None = None
+
+    @cached_property
+    def slots(self) -> tuple[Slot, ...]:
+        return tuple(item for item in self.items if isinstance(item, Slot))
+
+    @cached_property
+    def constructor(self) -> str | None:
+        """The constructor, if the form means just that, applied to its slots in order."""
+        direct = isinstance(self.meaning, Compound) and self.meaning.args == tuple(s.var for s in self.slots)
+        return self.meaning.con if direct and isinstance(self.meaning, Compound) else None
+
+    def __repr__(self) -> str:
+        return "".join(
+            " " * item.spaced + (item.text if isinstance(item, Literal) else item.var.name) for item in self.items
+        ).strip()
+
+
+@frozen(eq=False)
+class Production:
+    """A constructor or a judgment form. Its shorter forms, which leave out empty lists, come first."""
+
+    con: str
+    operands: tuple[Var, ...]
+    forms: tuple[Form, ...]
+    binds: tuple[tuple[int, int], ...] = ()
+    """Pairs of operands: a name, and a term in which it is bound."""
+    kind: str = ""
+    complaint: str = ""
+
+    @property
+    def form(self) -> Form:
+        return self.forms[-1]
+
+
+@frozen(eq=False)
+class Table:
+    """The forms of a sort, filed by what they start with."""
+
+    prefix: dict[str, list[Form]]
+    slot_first: list[Form]
+    infix: dict[str, list[Form]]
+    juxtaposed: list[Form]
+
+    @staticmethod
+    def of(sort: Sort, forms: Iterable[Form]) -> "Table":
+        table = Table({}, [], {}, [])
+        for form in forms:
+            match form.items:
+                case (Literal() as first, *_):
+                    for spelling in first.spellings:
+                        table.prefix.setdefault(spelling, []).append(form)
+                case (Slot(var=Var(sort=own)), Literal() as second, *_) if own is sort:
+                    for spelling in second.spellings:
+                        table.infix.setdefault(spelling, []).append(form)
+                case (Slot(var=Var(sort=own)), Slot(), *_) if own is sort:
+                    table.juxtaposed.append(form)
+                case (Slot(), *_):
+                    table.slot_first.append(form)
+        return table
+
+
+@define(eq=False)
+class Grammar:
+    """It is filled in while a language loads, and fixed from then on."""
+
+    stems: dict[str, Sort] = Factory(dict)
+    productions: dict[str, Production] = Factory(dict)
+    forms: dict[Sort, list[Form]] = Factory(dict)
+    """Every form that a sort is read in, with its sugar and the forms of the sorts that it includes."""
+    tables: dict[Sort, Table] = Factory(dict)
+    judgment: Sort = Factory(lambda: Sort("<judgment>", "syntax", "judgment"))
+    """Judgments are read and printed as the terms of one more sort."""
+
+    @property
+    def sorts(self) -> list[Sort]:
+        return list(dict.fromkeys(self.stems.values()))
+
+    def sort_of(self, word: str) -> Sort | None:
+        """The sort of a metavariable: a stem with a suffix such as `1`, `'` or `_f`."""
+        for cut in range(min(len(word), 40), 0, -1):
+            if word[:cut] in self.stems and _SUFFIX.fullmatch(word, cut):
+                return self.stems[word[:cut]]
+        return None
+
+    def reachable(self, sort: Sort) -> list[Sort]:
+        """The sort and those of everything that its terms can contain."""
+        found = [sort]
+        for outer in found:
+            inner = [slot.var.sort for form in self.forms.get(outer, ()) for slot in form.slots]
+            found += [s for s in dict.fromkeys([*inner, outer.key, outer.value]) if s and s not in found]
+        return found
+
+    def keywords(self, sorts: Iterable[Sort]) -> frozenset[str]:
+        """The words that cannot be names. One that only ever follows a literal, as in `.get`, can."""
+        return frozenset(
+            item.text
+            for sort in sorts
+            for form in self.forms.get(sort, ())
+            for before, item in zip((None, *form.items), form.items, strict=False)
+            if isinstance(item, Literal) and not isinstance(before, Literal) and is_word(item.text)
+        )
+
+    @cached_property
+    def reserved(self) -> frozenset[str]:
+        """The words that cannot be names in a derivation."""
+        return self.keywords(self.forms) | {"by", "def", "is"}
+
+    def literals(self, sorts: Iterable[Sort]) -> set[str]:
+        items = (item for sort in sorts for form in self.forms.get(sort, ()) for item in form.items)
+        return {spelling for item in items if isinstance(item, Literal) for spelling in item.spellings}
+
+    @property
+    def marks(self) -> set[str]:
+        """The tokens that only judgments have, such as the turnstile."""
+        return self.literals([self.judgment]) - self.literals(self.sorts) - set(",?/:()[]<>⟨⟩")
+
+    def ascii_twin(self, symbol: str) -> str:
+        """If there is a choice, one that has no meaning of its own."""
+        twins = [twin for group in TWINS if symbol in group for twin in group if twin.isascii()]
+        if symbol.isascii() or not twins:
+            return symbol
+        forms = (form for sort in self.sorts for form in self.forms.get(sort, ()))
+        own = {item.text for form in forms for item in form.items if isinstance(item, Literal)}
+        return twins[-1] if symbol in "⇒⇓" and twins[0] in own else twins[0]
+
+    def empty(self, sort: Sort) -> str:
+        """The constructor of a list sort's empty list."""
+        return f"empty {sort.name}"

@@ -1,0 +1,327 @@
+"""Reading paper notation from a grammar, by precedence climbing.
+
+Where several forms start alike, each is tried and the longest wins. A generator yields the
+`(sort, level, position)` that it wants read, so depth costs no stack, and every answer is kept, so
+trying again costs no time. This class reads plain terms; rule files and derivations extend it.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, TypeAlias
+
+from semantics.errors import InputError, Place
+from semantics.notation import builtin
+from semantics.notation.grammar import CLOSED, Form, Grammar, Literal, Slot, Table
+from semantics.notation.tokens import ABBREVIATION, END, METAVARIABLE, Tokens
+from semantics.numbers import read_integer
+from semantics.primitives import FUNCTIONS, UndefinedError
+from semantics.rules import Call, Compound, Condition, Pattern, Sort, Var
+from semantics.terms import ADDRESS, INTEGER, NAME, UNKNOWN, Address, Map, Name, Node
+
+Found: TypeAlias = tuple[Any, int] | None
+"""A term and the position after it."""
+Reading: TypeAlias = Generator[tuple[Sort, float, int], Found, Found]
+
+_CLOSERS = {"[": "]", "{": "}"}
+_OPERAND_KINDS = frozenset([INTEGER, NAME, ADDRESS, METAVARIABLE, ABBREVIATION])
+_EMPTY_LIST = frozenset("∅•·ε")
+
+
+class Parser:
+    keeps_places = True
+    reads_unknowns = False
+
+    def __init__(self, grammar: Grammar, tokens: Tokens) -> None:
+        self.grammar, self.tokens = grammar, tokens
+        self.texts, self.kinds = tokens.texts, tokens.kinds
+        self.tables: dict[Sort, Table] = grammar.tables | builtin.TABLES
+        self.make_node: Callable[[str, tuple[Any, ...], Place | None], Node] = Node
+        self.forget()
+
+    def forget(self) -> None:
+        """Start afresh: drop the kept answers, and what was expected."""
+        self.answers: dict[tuple[Sort, float, int], Found] = {}
+        self.farthest = -1
+        self.expected: list[Literal | Sort] = []
+
+    def read(self, sort: Sort, start: int) -> Found:
+        return self.run(self.term(sort, 0, start))
+
+    def read_all(self, sort: Sort) -> Any:
+        found = self.read(sort, 0)
+        if found is None or self.kinds[found[1]] != END:
+            raise self.error(found[1] if found else 0)
+        return found[0]
+
+    def run(self, reading: Reading) -> Found:
+        answers = self.answers
+        waiting: list[tuple[tuple[Sort, float, int], Reading]] = []
+        answer: Found = None
+        while True:
+            try:
+                request = reading.send(answer)
+            except StopIteration as finished:
+                answer = finished.value
+                if not waiting:
+                    return answer  # type: ignore[no-any-return]
+                request, reading = waiting.pop()
+                answers[request] = answer
+            else:
+                if request in answers:
+                    answer = answers[request]
+                else:
+                    # Until it is answered the request fails, which ends any left recursion.
+                    answer = answers[request] = None
+                    waiting.append((request, reading))
+                    reading = self.term(*request)
+
+    def term(self, sort: Sort, level: float, start: int) -> Reading:
+        if sort.kind == "map":
+            return (yield from self._map(sort, start))
+        kinds, table = self.kinds, self.tables[sort]
+        kind = kinds[start]
+        best = self.leaf(sort, start)
+        if kind in self.special:
+            other = yield from self.unusual(sort, start)
+            if other and (not best or other[1] >= best[1]):
+                best = other
+        reached: float = CLOSED
+        for form in (*table.prefix.get(kind, ()), *table.slot_first):
+            if form.level >= level and (kind in table.prefix or self._may_start(form, sort, start)):
+                found = yield from self.form(form, start, [])
+                if found and (not best or found[1] > best[1]):
+                    best, reached = found, form.level
+        if not best:
+            self.miss(start, sort)
+            if sort.kind == "list":
+                return self.node(self.grammar.empty(sort), (), start), start + (kind in _EMPTY_LIST)
+            return None
+        while True:
+            left, position = best
+            kind = kinds[position]
+            forms = table.infix.get(kind)
+            if forms is None:
+                starts_operand = kind in _OPERAND_KINDS or (kind in table.prefix and kind != "{")
+                if not (table.juxtaposed and starts_operand and self.continues(position)):
+                    return best
+                forms = table.juxtaposed
+            left_level = reached
+            for form in forms:
+                if form.level >= level and left_level >= min(form.slots[0].level, form.level + 1):
+                    found = yield from self.form(form, position, [left], start)
+                    if found and found[1] > best[1]:
+                        best, reached = found, form.level
+            if best[1] == position:
+                return best
+
+    def _may_start(self, form: Form, sort: Sort, start: int) -> bool:
+        """A shortcut past forms such as `x := e`, which would otherwise be tried at every operand."""
+        first, *rest = form.items[:2]
+        if sort.kind == "list" or not isinstance(first, Slot) or first.var.sort.kind != "name":
+            return True
+        return not rest or not isinstance(rest[0], Literal) or self.texts[start + 1] in rest[0].spellings
+
+    def form(self, form: Form, position: int, args: list[Any], start: int | None = None) -> Reading:
+        """Read the items of a form. `args` holds its first operand, if that has been read."""
+        start = position if start is None else start
+        texts = self.texts
+        for item in form.items[len(args) :]:
+            if type(item) is Literal:
+                if texts[position] not in item.spellings or self.kinds[position] == END:
+                    self.miss(position, item)
+                    return None
+                position += 1
+                continue
+            assert isinstance(item, Slot)
+            if item.result and self.reads_unknowns and texts[position] == "?":
+                found: Found = UNKNOWN, position + 1
+            else:
+                found = yield item.var.sort, item.level, position
+            if found is None:
+                return None
+            args.append(found[0])
+            position = found[1]
+        if form.constructor is not None:
+            return self.node(form.constructor, tuple(args), start), position
+        values = {slot.var: arg for slot, arg in zip(form.slots, args, strict=True)}
+        return self._fill(form.meaning, values, start), position
+
+    def _fill(self, meaning: Pattern | Condition, values: dict[Var, Any], start: int) -> Any:
+        if isinstance(meaning, Var):
+            return values[meaning]
+        if isinstance(meaning, int):
+            return meaning
+        args = tuple(self._fill(arg, values, start) for arg in meaning.args)
+        match meaning:
+            case Compound(UNKNOWN.con):
+                return UNKNOWN
+            case Compound(con):
+                return self.node(con, args, start)
+            case Call(function):
+                return self.call(function, args, start)
+        return Condition(meaning.relation, args, meaning.sort)
+
+    def _map(self, sort: Sort, start: int) -> Reading:
+        texts = self.texts
+        found: Found = None
+        if self.kinds[start] in (METAVARIABLE, ABBREVIATION):
+            found = yield from self.unusual(sort, start)
+        elif texts[start] == "∅":
+            found = self.map([], start), start + 1
+        elif texts[start] in _CLOSERS and (listed := (yield from self._entries(sort, start))):
+            self._refuse_repeats(listed[0], start)
+            found = self.map(listed[0], start), listed[1]
+        if found is None:
+            self.miss(start, sort)
+            return None
+        return (yield from self.updates(sort, *found, start))
+
+    def updates(self, sort: Sort, table: Any, position: int, start: int) -> Reading:
+        """Any `[k ↦ v]` and `⊕ M` after a map or list that ends at `position`."""
+        texts = self.texts
+        while True:
+            if texts[position] == "[" and texts[position + 1] != "]" and self.continues(position, on_line=True):
+                if not (listed := (yield from self._entries(sort, position))):
+                    return None
+                for key, value in listed[0]:
+                    table = self.call("update", (table, key, value), start)
+                position = listed[1]
+            elif sort.kind == "map" and texts[position] in builtin.OVERRIDE.spellings:
+                if not (over := (yield sort, 0, position + 1)):
+                    return None
+                table, position = self.call("⊕", (table, over[0]), start), over[1]
+            else:
+                return table, position
+
+    def _entries(self, sort: Sort, position: int) -> Reading:
+        assert sort.key and sort.value
+        closer = _CLOSERS[self.texts[position]]
+        pairs: list[tuple[Any, Any]] = []
+        position += 1
+        while self.texts[position] != closer:
+            if pairs:
+                if self.texts[position] != ",":
+                    self.miss(position, Literal(","), Literal(closer))
+                    return None
+                position += 1
+            if not (key := (yield sort.key, 0, position)):
+                return None
+            if self.texts[key[1]] not in builtin.MAPS_TO.spellings:
+                self.miss(key[1], builtin.MAPS_TO)
+                return None
+            if not (value := (yield sort.value, 0, key[1] + 1)):
+                return None
+            pairs.append((key[0], value[0]))
+            position = value[1]
+        return pairs, position + 1
+
+    def _refuse_repeats(self, pairs: list[tuple[Any, Any]], start: int) -> None:
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(
+                    f"this map lists {getattr(key, 'name', key)} twice; "
+                    "a map has one entry for each key, so keep only the current one",
+                    self.tokens.place(start),
+                )
+            seen.add(key)
+
+    def leaf(self, sort: Sort, start: int) -> Found:
+        kind, text = self.kinds[start], self.texts[start]
+        if kind in (NAME, ABBREVIATION) and text[0] != "$":
+            if NAME in sort.heads:
+                return Name(text[1:-1].replace("``", "`") if text[0] == "`" else text, self._at(start)), start + 1
+            if ADDRESS in sort.heads and (named := self.grammar.sort_of(text)) and named.kind == "address":
+                return Address(text), start + 1
+        elif kind == ADDRESS and ADDRESS in sort.heads:
+            return Address(text), start + 1
+        elif kind == INTEGER and INTEGER in sort.heads:
+            return read_integer(text, self.tokens.place(start)), start + 1
+        elif (
+            text == "-"
+            and self.kinds[start + 1] == INTEGER
+            and INTEGER in sort.heads
+            and not self.tokens.gap(start + 1)
+        ):
+            return -read_integer(self.texts[start + 1], self.tokens.place(start)), start + 2
+        return None
+
+    def _at(self, start: int) -> Place | None:
+        return self.tokens.place(start) if self.keeps_places else None
+
+    # What rule files and derivations do differently.
+
+    special: frozenset[str] = frozenset()
+    """The kinds of token at which `unusual` is tried."""
+
+    def unusual(self, sort: Sort, start: int) -> Reading:
+        return None
+        yield
+
+    def continues(self, position: int, *, on_line: bool = False) -> bool:
+        """Whether an operand or an update here belongs to the term before it."""
+        return not on_line or "\n" not in self.tokens.gap(position)
+
+    def node(self, con: str, args: tuple[Any, ...], start: int) -> Any:
+        return self.make_node(con, args, self._at(start))
+
+    def map(self, pairs: list[tuple[Any, Any]], start: int) -> Any:
+        return Map.of(pairs)
+
+    def call(self, function: str, args: tuple[Any, ...], start: int) -> Any:
+        try:
+            return FUNCTIONS[function](*args)
+        except UndefinedError:
+            cause = "a division by zero" if function in builtin.LEVELS else "the map has no such key"
+            raise InputError(f"this has no value: {cause}", self.tokens.place(start)) from None
+
+    def lookup(self, table: Any, sort: Sort, start: int) -> Reading:
+        """`M(a)`, where the token at `start` stands for `table`, a map or list of this sort."""
+        assert sort.key
+        key = yield sort.key, 0, start + 2
+        if key and self.texts[key[1]] == ")":
+            return self.call("lookup", (table, key[0]), start), key[1] + 1
+        if key:
+            self.miss(key[1], Literal(")"))
+        return None
+
+    def is_applied(self, start: int) -> bool:
+        return self.texts[start + 1] == "(" and not self.tokens.gap(start + 1)
+
+    # Syntax errors.
+
+    def miss(self, position: int, *wanted: Literal | Sort) -> None:
+        if position > self.farthest:
+            self.farthest, self.expected = position, list(wanted)
+        elif position == self.farthest:
+            self.expected += wanted
+
+    def error(self, stopped: int) -> InputError:
+        """The error for a text that was read up to `stopped` and should have gone on or ended."""
+        position = max(stopped, self.farthest)
+        wanted = _describe(self.expected) if position == self.farthest else ""
+        ended = self.kinds[position] == END
+        text = self.texts[position][:40]
+        found = "the end of the text" if ended and not text else f"`{text}`"
+        message = f"expected {wanted}, but found {found}" if wanted else f"{found} cannot stand here"
+        if self.kinds[position] == text and text.isidentifier() and "a name" in wanted:
+            message += f"; it is a keyword, so as a name it needs backticks: `{text}`"
+        elif ended and (opener := self._unclosed(position)) is not None:
+            place = self.tokens.place(opener)
+            message += f"; the `{self.texts[opener]}` at {place.line}:{place.column} is never closed"
+        return InputError(message, self.tokens.place(position))
+
+    def _unclosed(self, position: int) -> int | None:
+        depth = 0
+        for index in range(position - 1, max(position - 10_000, 0) - 1, -1):
+            depth += (self.texts[index] in (")", "]", "⟩")) - (self.texts[index] in ("(", "[", "⟨"))
+            if depth < 0:
+                return index
+        return None
+
+
+def _describe(expected: Sequence[Literal | Sort]) -> str:
+    sorts = list(dict.fromkeys(item for item in expected if isinstance(item, Sort)))
+    widest = [s for s in sorts if not any(s.heads < other.heads for other in sorts)]
+    literals = [f"`{item.text}`" for item in expected if isinstance(item, Literal) and item.text != "?"]
+    *others, last = list(dict.fromkeys([*literals, *(sort.indefinite for sort in widest)]))[:6] or [""]
+    return f"{', '.join(others)} or {last}" if others else last

@@ -1,0 +1,242 @@
+"""Printing terms, patterns and side conditions in a language's notation, so that they read back the same."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from attrs import frozen
+
+from semantics.notation import builtin, sexpr
+from semantics.notation.grammar import PLAIN, TWINS, Form, Grammar, Slot, is_word
+from semantics.notation.spellings import Shape, Spelling, Spellings, Template, template_variables
+from semantics.numbers import show_integer
+from semantics.primitives import links
+from semantics.rules import Call, Compound, Condition, Var
+from semantics.terms import UNKNOWN, Address, Map, Name, Node
+
+Role: TypeAlias = Literal["symbol", "keyword", "space", "name", "number", "address", "metavariable"]
+
+
+class Piece(NamedTuple):
+    role: Role
+    text: str
+
+
+class Operand(NamedTuple):
+    """A term within another. `slot` is None where it can need no brackets."""
+
+    term: Any
+    slot: Slot | None = None
+
+
+Parts: TypeAlias = list[Piece | Operand]
+SPACE = Piece("space", " ")
+_OPEN, _CLOSE = Piece("symbol", "("), Piece("symbol", ")")
+_COMMA = [Piece("symbol", ","), SPACE]
+_IN_SEXPR = Slot(Var("", builtin.ARITHMETIC))
+_ATOM = re.compile(sexpr.ATOM)
+
+
+def _is_plain(name: str) -> bool:
+    """Whether a name is safe from the tidying of look-alike characters, which spares quoted names."""
+    return name.isascii() or (
+        name == unicodedata.normalize("NFKC", name).translate(PLAIN) and name not in "øØ" and name.isidentifier()
+    )
+
+
+@frozen(eq=False)
+class Printer:
+    """`syntax` is `paper`, `curly` or `racket`. What has no s-expression spelling is in paper notation."""
+
+    grammar: Grammar
+    spellings: Spellings
+    syntax: str = "paper"
+    ascii: bool = False
+    braces: bool = False
+    """Use braces whatever the spelling, as an expression in a derivation must."""
+
+    def show(self, term: Any, names: Callable[[Any], str | None] | None = None, limit: int | None = None) -> str:
+        """The text, cut after `limit` characters: shared parts can make it exponentially long."""
+        texts, length = [], 0
+        for piece in self.flatten([Operand(term)], names):
+            texts.append(piece.text)
+            length += len(piece.text)
+            if limit is not None and length > limit:
+                return "".join(texts)[: max(limit - 3, 1)] + "..."
+        return "".join(texts)
+
+    def brief(self, term: Any, limit: int = 70) -> str:
+        """For a message: short, and never blank."""
+        return self.show(term, limit=limit) or "(empty)"
+
+    def flatten(self, parts: Parts, names: Callable[[Any], str | None] | None = None) -> Iterator[Piece]:
+        """The pieces at every level. `names` gives the abbreviation, if any, that stands for a node or map."""
+        todo = parts[::-1]
+        started = space = False
+        while todo:
+            part = todo.pop()
+            if part is SPACE:
+                space = started
+                continue
+            if isinstance(part, Operand):
+                name = names(part.term) if names and type(part.term) in (Node, Map) else None
+                if name is None:
+                    todo += reversed(self.parts(*part))
+                    continue
+                part = Piece("metavariable", name)
+            if space:
+                yield SPACE
+            yield part
+            started, space = True, False
+
+    def parts(self, term: Any, slot: Slot | None = None) -> Parts:
+        """One level of a term, with the brackets that it needs in this slot."""
+        match term:
+            case int():
+                number: Parts = [Piece("number", show_integer(term))]
+                return [_OPEN, *number, _CLOSE] if term < 0 and slot and slot.level else number
+            case Address():
+                return [Piece("address", term)]
+            case Name():
+                return [Piece("name", self._name(term, in_sexpr=slot is _IN_SEXPR))]
+            case Var(name):
+                return [Piece("metavariable", self.metavariable(name))]
+            case Map():
+                return self.entries(term.items()) if term.entries else self._empty()
+            case Call():
+                return self._call(term, slot)
+            case Condition():
+                return self._condition(term)
+        if term is UNKNOWN:
+            return [Piece("symbol", "?")]
+        if (spelling := self._spelt.get(term.con)) and isinstance(term, Node):
+            assert isinstance(spelling.meaning, Compound)
+            return self._sexpr(spelling.shape, dict(zip(spelling.meaning.args, term.args, strict=True)))
+        return self._paper(term, slot)
+
+    def program(self, term: Any) -> str:
+        """A whole program. A lone name is quoted as the syntax requires."""
+        return self._name(term, in_sexpr=bool(self._spelt)) if type(term) is Name else self.show(term)
+
+    def metavariable(self, name: str) -> str:
+        if not self.ascii:
+            return name.replace("'", "′")
+        sort = self.grammar.sort_of(name)
+        if name.isascii() or sort is None:
+            return name
+        stems = [stem for stem, owner in self.grammar.stems.items() if owner is sort]
+        stem = max((stem for stem in stems if name.startswith(stem)), key=len)
+        return next((plain for plain in stems if plain.isascii()), stem) + name.removeprefix(stem)
+
+    def entries(self, pairs: list[tuple[Any, Any]]) -> Parts:
+        """`[k ↦ v, ...]`, as a whole map or as an update."""
+        parts: Parts = []
+        for key, value in pairs:
+            parts += [*_COMMA, Operand(key), SPACE, self._literal("↦"), SPACE, Operand(value)]
+        return [Piece("symbol", "["), *parts[2:], Piece("symbol", "]")]
+
+    def _empty(self) -> Parts:
+        return [Piece("symbol", "[]" if self.ascii else "∅")]
+
+    @cached_property
+    def _literals(self) -> dict[str, Piece]:
+        return {}
+
+    def _literal(self, text: str) -> Piece:
+        if text not in self._literals:
+            shown = self.grammar.ascii_twin(text) if self.ascii else text
+            self._literals[text] = Piece("keyword" if is_word(shown) else "symbol", shown)
+        return self._literals[text]
+
+    @cached_property
+    def _spelt(self) -> dict[str, Spelling]:
+        return {} if self.syntax == "paper" else self.spellings.printed(self.syntax)
+
+    def _name(self, name: str, *, in_sexpr: bool) -> str:
+        if in_sexpr:
+            is_atom = _ATOM.fullmatch(name) and not (sexpr.NUMBER.fullmatch(name) or sexpr.FRACTION.fullmatch(name))
+            if is_atom and name not in self.spellings.keywords and name[0] != "#" and "//" not in name:
+                return name
+            return "|" + name.replace("|", "||") + "|"
+        if is_word(name) and _is_plain(name) and name not in self._quoted:
+            return name
+        return "`" + name.replace("`", "``") + "`"
+
+    @cached_property
+    def _quoted(self) -> frozenset[str]:
+        twins = {twin for group in TWINS for twin in group[1:]} & self.grammar.literals(self.grammar.forms)
+        return self.grammar.reserved | twins
+
+    def _paper(self, term: Node | Compound, slot: Slot | None) -> Parts:
+        production = self.grammar.productions[term.con]
+        values = dict(zip(map(id, production.operands), term.args, strict=True))
+        form = next(form for form in production.forms if _fits(form, term))
+        parts: Parts = []
+        for item in form.items:
+            if item.spaced:
+                parts.append(SPACE)
+            parts.append(Operand(values[id(item.var)], item) if isinstance(item, Slot) else self._literal(item.text))
+        return [_OPEN, *parts, _CLOSE] if slot and _needs_brackets(form, slot) else parts
+
+    def _sexpr(self, template: Template, values: dict[Any, Any]) -> Parts:
+        if isinstance(template, Var):
+            return [Operand(values[template], _IN_SEXPR)]
+        if isinstance(template, str):
+            return [Piece("keyword" if template[0].isalpha() else "symbol", template)]
+        parts: Parts = [part for item in template.items for part in (SPACE, *self._sexpr(item, values))]
+        if template.repeated is not None:
+            chain = next(value for var, value in values.items() if var.sort.kind == "list")
+            entry = template_variables(Shape((), template.repeated))
+            for link in reversed(list(links(chain))):
+                parts += [
+                    SPACE,
+                    *self._sexpr(template.repeated, dict(zip(entry, link.args[1:], strict=True))),
+                ]
+        opener, closer = "()" if self.syntax == "racket" and not self.braces else "{}"
+        return [Piece("symbol", opener), *parts[1:], Piece("symbol", closer)]
+
+    def _call(self, call: Call, slot: Slot | None) -> Parts:
+        match call:
+            case Call("∅"):
+                return self._empty()
+            case Call("lookup", (table, key)):
+                return [Operand(table), _OPEN, Operand(key), _CLOSE]
+            case Call("update", (Call("∅"), key, value)):
+                return self.entries([(key, value)])
+            case Call("update", (table, key, value)):
+                return [Operand(table), *self.entries([(key, value)])]
+        level = builtin.LEVELS.get(call.function, 0)
+        left, right = (
+            Operand(arg, Slot(_IN_SEXPR.var, level=level + n) if level else None) for n, arg in enumerate(call.args)
+        )
+        parts: Parts = [left, SPACE, self._literal(call.function), SPACE, right]
+        bracketed = (slot and slot.level > level) if level else call.function != "⊕"
+        return [_OPEN, *parts, _CLOSE] if bracketed else parts
+
+    def _condition(self, condition: Condition) -> Parts:
+        left = Operand(condition.args[0])
+        if condition.sort is not None:
+            words = f"{condition.relation} {condition.sort.indefinite}".split()
+            return [left, *(part for word in words for part in (SPACE, Piece("keyword", word)))]
+        right: Parts = [Operand(condition.args[1])]
+        if condition.relation in "∈∉":
+            right = [Piece("keyword", "dom"), _OPEN, *right, _CLOSE]
+        return [left, SPACE, self._literal(condition.relation), SPACE, *right]
+
+
+def _fits(form: Form, term: Node | Compound) -> bool:
+    """Whether the lists that this form leaves out are empty."""
+    if form.constructor is not None:
+        return True
+    assert isinstance(form.meaning, Compound)
+    pairs = zip(form.meaning.args, term.args, strict=True)
+    return all(getattr(arg, "con", None) == wanted.con for wanted, arg in pairs if isinstance(wanted, Compound))
+
+
+def _needs_brackets(form: Form, slot: Slot) -> bool:
+    if form.grouping == "open":
+        return slot.level > 0 or slot.guarded
+    is_prefix = bool(form.grouping) and not isinstance(form.items[0], Slot)
+    return form.level < slot.level or (slot.tight and is_prefix)

@@ -1,0 +1,107 @@
+"""Reading s-expressions as plain atoms and groups, before any language gives them a meaning."""
+
+import re
+from typing import TypeAlias
+
+from attrs import define
+
+from semantics.errors import InputError, Source
+from semantics.notation.grammar import PLAIN
+from semantics.notation.tokens import UNPRINTABLE
+
+ATOM = rf"""[^\s()\[\]{{}};"`|,'{UNPRINTABLE}][^\s()\[\]{{}};"`|,{UNPRINTABLE}]*"""
+NUMBER = re.compile(r"[+-]?[0-9]+")
+FRACTION = re.compile(r"[+-]?[0-9]*[./][0-9]+")
+_TOKEN = re.compile(rf";.*|#lang\b.*|#\||\|(?:[^|{UNPRINTABLE}]|\|\|)+\||{ATOM}|\S")
+_BLOCK_MARK = re.compile(r"#\||\|#")
+_IS_ATOM = re.compile(ATOM).fullmatch
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+@define(eq=False)
+class Atom:
+    text: str
+    offset: int
+    quoted: bool = False
+    """Written between bars: always a name, and it hides no spelling."""
+    keyword: bool = False
+    """Put here by sugar: always a spelling, whatever names the program binds."""
+
+
+Items: TypeAlias = "tuple[Datum, Items] | None"
+"""A linked list, so that sugar passes on the rest of a long group without copying it."""
+
+
+@define(eq=False)
+class Group:
+    items: Items
+    offset: int
+
+
+Datum: TypeAlias = Atom | Group
+
+
+def link(data: list[Datum], rest: Items = None) -> Items:
+    for datum in reversed(data):
+        rest = (datum, rest)
+    return rest
+
+
+def unlink(items: Items) -> list[Datum]:
+    data = []
+    while items:
+        data.append(items[0])
+        items = items[1]
+    return data
+
+
+def read_data(source: Source, start: int = 0, end: int | None = None, *, one: bool = False) -> tuple[list[Datum], int]:
+    """The s-expressions from `start` to `end`, or just the first, and the offset after them."""
+    text = source.text
+    end = len(text) if end is None else end
+    opened: list[tuple[int, list[Datum]]] = []
+    data: list[Datum] = []
+    while (opened or not (one and data)) and (found := _TOKEN.search(text, start, end)):
+        token, at, start = found[0], found.start(), found.end()
+        if token in CLOSERS:
+            opened.append((at, data))
+            data = []
+        elif token in ")]}":
+            if not opened:
+                raise InputError(f"this `{token}` closes nothing", source.place(at))
+            opener, outer = opened.pop()
+            if CLOSERS[text[opener]] != token:
+                place = source.place(opener)
+                raise InputError(
+                    f"expected `{CLOSERS[text[opener]]}` to close the `{text[opener]}` at "
+                    f"{place.line}:{place.column}, but found `{token}`",
+                    source.place(at),
+                )
+            outer.append(Group(link(data), opener))
+            data = outer
+        elif token == "#|":
+            start = _skip_block_comment(source, at, end)
+        elif token[0] == ";" or token.startswith("#lang") or (token in "'`" and not opened):
+            continue
+        elif token[0] == "|" and len(token) > 2:
+            data.append(Atom(token[1:-1].replace("||", "|"), at, quoted=True))
+        elif FRACTION.fullmatch(token):
+            raise InputError(f"`{token[:40]}` is not an integer, and there are no other numbers", source.place(at))
+        elif _IS_ATOM(token):
+            data.append(Atom(token.translate(PLAIN) if len(token) > 1 else token, at))
+        else:
+            shown = f"`{token}`" if token.isprintable() else f"the character U+{ord(token):04X}"
+            raise InputError(f"{shown} cannot stand in an s-expression", source.place(at))
+    if opened:
+        opener = opened[-1][0]
+        raise InputError(f"this `{text[opener]}` is never closed: add `{CLOSERS[text[opener]]}`", source.place(opener))
+    return data, start
+
+
+def _skip_block_comment(source: Source, start: int, end: int) -> int:
+    depth = 0
+    for mark in _BLOCK_MARK.finditer(source.text, start, end):
+        depth += 1 if mark[0] == "#|" else -1
+        if depth == 0:
+            return mark.end()
+    raise InputError("this comment is never closed: add `|#`", source.place(start))

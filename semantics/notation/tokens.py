@@ -1,0 +1,123 @@
+"""Splitting text in paper notation into tokens. It never fails: a stray character is a token too."""
+
+import re
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+
+from semantics.errors import Place, Source
+from semantics.notation.grammar import PLAIN, WORD, is_word
+from semantics.terms import ADDRESS, INTEGER, NAME
+
+METAVARIABLE, ABBREVIATION, END = "<metavariable>", "<abbreviation>", "<end>"
+UNPRINTABLE = r"\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff"
+QUOTED = rf"`(?:[^`{UNPRINTABLE}]|``)+`"
+AT_ADDRESS = r"@[\w'′]+(?:-[\w'′]+)*"
+_COMMENT_MARK = re.compile(rf"{QUOTED}|//|\(\*|\*\)")
+
+
+def blank(text: str, spans: Iterable[tuple[int, int]]) -> str:
+    """The text with spaces in place of these spans, which are in order. Line feeds stay."""
+    kept, done = [], 0
+    for start, end in spans:
+        kept += [text[done:start], "\n".join(" " * len(line) for line in text[start:end].split("\n"))]
+        done = end
+    return "".join([*kept, text[done:]])
+
+
+def without_comments(text: str, *, star_is_prefix: bool = False) -> str:
+    """Blank `//` and nested `(* *)` comments.
+
+    A `(*` that nothing closes is left, since `(* 2 3)` is a product. So is `(*p)` in a language
+    where `*` is a prefix operator.
+    """
+    spans: list[tuple[int, int]] = []
+    opened: list[int] = []
+    line_comment_end = 0
+    for mark in _COMMENT_MARK.finditer(text):
+        start, end = mark.span()
+        if mark[0] == "*)" and opened:
+            start = opened.pop()
+            while spans and spans[-1][0] > start:
+                spans.pop()
+            spans.append((start, end))
+            line_comment_end = 0
+        elif start < line_comment_end:
+            continue
+        elif mark[0] == "//":
+            line_comment_end = text.find("\n", start) % (len(text) + 1)
+            spans.append((start, line_comment_end))
+        elif mark[0] == "(*" and not (star_is_prefix and not text[end : end + 1].isspace()):
+            opened.append(start)
+    return blank(text, spans) if spans else text
+
+
+class Tokens:
+    """Parallel lists: each token's text, its kind and its offset. The last tokens are `END`.
+
+    A kind is a built-in sort, `METAVARIABLE`, `ABBREVIATION`, or the text itself for a keyword or
+    symbol. `classify` gives the kind of a word.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        text: str,
+        symbols: Iterable[str],
+        classify: Callable[[str], str],
+        span: tuple[int, int] | None = None,
+        names: Iterable[str] = (),
+    ) -> None:
+        self.source, self.text = source, text
+        self.texts: list[str] = []
+        self.kinds: list[str] = []
+        self.starts = array("q")
+        self._classify, self._names = classify, set(names)
+        longest_first = sorted({s for s in symbols if len(s) > 1 and not is_word(s)}, key=lambda s: (-len(s), s))
+        whole_names = [rf"{re.escape(name)}(?![\w']|-\w)" for name in sorted(self._names)]
+        choices = [
+            *whole_names,
+            rf"\$?{WORD}",
+            "[0-9]+",
+            AT_ADDRESS,
+            QUOTED,
+            *map(re.escape, longest_first),
+            r"\S",
+        ]
+        start, end = span or (0, len(text))
+        known: dict[str, tuple[str, str]] = {}
+        for found in re.compile("|".join(choices)).finditer(text, start, end):
+            raw = found[0]
+            token, kind = known.get(raw) or known.setdefault(raw, self._read(raw))
+            self.texts.append(token)
+            self.kinds.append(kind)
+            self.starts.append(found.start())
+        self.count = len(self.texts)
+        last = self.end(self.count - 1) if self.texts else start
+        self.texts += [""] * 3
+        self.kinds += [END] * 3
+        self.starts.extend([last] * 3)
+
+    def _read(self, raw: str) -> tuple[str, str]:
+        if raw[0] == "`" and len(raw) > 2:
+            return raw, NAME
+        if raw[0] in "0123456789" and raw.isdigit():
+            return raw, INTEGER
+        token = raw.translate(PLAIN) if len(raw) > 1 else raw
+        if token[0] == "@" and len(token) > 1:
+            return token, ADDRESS
+        return token, self._classify(token) if is_word(token.removeprefix("$")) or raw in self._names else token
+
+    def place(self, index: int) -> Place:
+        return Place(self.source, self.starts[index])
+
+    def index(self, offset: int) -> int:
+        """The first token that starts at or after this offset."""
+        return bisect_left(self.starts, offset, hi=self.count)
+
+    def end(self, index: int) -> int:
+        return self.starts[index] + len(self.texts[index])
+
+    def gap(self, index: int) -> str:
+        """The white space before a token."""
+        return self.text[self.end(index - 1) : self.starts[index]] if index else "\n"

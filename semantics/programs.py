@@ -1,0 +1,262 @@
+"""Reading a program or a goal, in whichever notation it is written."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from typing import Any
+
+from attrs import frozen
+
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.limits import collector_paused
+from semantics.notation.grammar import is_word
+from semantics.notation.judgments import JudgmentParser, uncommented
+from semantics.notation.parser import Parser
+from semantics.notation.sexpr import Atom, read_data
+from semantics.notation.spellings import Elaborator
+from semantics.notation.tokens import END, Tokens, blank
+from semantics.primitives import entries
+from semantics.rulefile import catalogue
+from semantics.rules import Sort
+from semantics.terms import NAME, Name, Node, Term, equal
+
+SYNTAXES = ("paper", "curly", "racket")
+_LISP_NAME = re.compile(r"[^\W\dλ][\w?!*/<>='-]*")
+_TITLE = re.compile(r"\s*(?:#+ .*|(?:[0-9-]{4,} +)?[^\W\da-zλ_][\w :.,#/'()-]*)\n")
+
+
+def read_goal(
+    language: Language,
+    source: Source,
+    syntax: str | None = None,
+    environment: Source | None = None,
+    store: Source | None = None,
+) -> Node:
+    """What to derive: a judgment whose results may be `?`, or the main judgment about a program."""
+    main = language.main
+    marked = main is None or any(mark in source.text for mark in language.grammar.marks)
+    failure = None
+    if marked:
+        parser = JudgmentParser(language, source)
+        with collector_paused():
+            found = parser.judgment(0)
+        if found and parser.kinds[found[1]] == END:
+            if environment or store:
+                raise InputError("a judgment gives its own environment and store; leave out --env and --store")
+            judgment: Node = found[0]
+            return judgment
+        failure = parser.error(found[1] if found else 0)
+        if main is None:
+            forms = " or ".join(repr(form.production.form) for form in language.judgments.values())
+            raise InputError(
+                f"{failure.message}\n  {language.name} derives judgments, with `?` for the result: {forms}",
+                failure.place,
+            )
+        if "?" in parser.texts and "{" not in parser.texts and language.grammar.marks.intersection(parser.texts):
+            raise failure
+    assert main is not None
+    start = _read_table(language, environment, main.environment, "environment")
+    cells = _read_table(language, store, main.store[0] if main.store else None, "store")
+    bound = [key for table in (start, cells) if table is not None for key, _ in entries(table)]
+    try:
+        return language.goal(read_program(language, source, syntax, bound), start, cells)
+    except InputError as error:
+        raise (failure if failure and _offset(failure) > _offset(error) else error) from None
+
+
+def _read_table(language: Language, source: Source | None, position: int | None, what: str) -> Any:
+    if source is None:
+        return None
+    if language.main is None or position is None:
+        raise InputError(f"{language.name} has no {what}, so {source.name} cannot be used")
+    return read_term(language, source, language.main.sorts[position])
+
+
+def read_term(language: Language, source: Source, sort: Sort) -> Any:
+    """A value, an environment or a store, written as in a derivation."""
+    return JudgmentParser(language, source).read_all(sort)
+
+
+def read_program(language: Language, source: Source, syntax: str | None = None, bound: Collection[str] = ()) -> Term:
+    """`bound` has the names of the starting environment. Lines of title above the program are passed over."""
+    with collector_paused():
+        whole = reading = _read(language, source, syntax, bound)
+        end = 0
+        for _ in range(10):
+            title = _TITLE.match(source.text, end)
+            if not (title and reading.is_flawed(before=title.end())):
+                break
+            end = title.end()
+            reading = _read(language, Source(source.name, blank(source.text, [(0, end)])), syntax, bound)
+    if reading.error and (whole.error is None or not source.text[end:].strip()):
+        reading = whole
+    if reading.error:
+        raise reading.error
+    if error := _foreign(language, reading.syntax, reading.heads):
+        raise error
+    program: Term = reading.term
+    return program
+
+
+@frozen
+class _Reading:
+    syntax: str
+    term: Any = None
+    free: Collection[Name] = ()
+    """Unbound names that are not quoted."""
+    heads: Collection[Name] = ()
+    """Those of them that stand where a keyword could."""
+    error: InputError | None = None
+    is_atom: bool = False
+
+    def is_flawed(self, before: int) -> bool:
+        return self.error is not None or any(name.at and name.at.offset < before for name in self.free)
+
+
+def _offset(error: InputError) -> int:
+    return error.place.offset if error.place else 0
+
+
+def _read(language: Language, source: Source, syntax: str | None, bound: Collection[str]) -> _Reading:
+    """A reading that leaves a keyword or operator of the other notation as a free name loses."""
+    if syntax not in (None, "paper") and not language.spellings.every:
+        raise InputError(f"{language.name} has no {syntax} spelling; leave out --syntax")
+    if syntax == "paper" or not language.spellings.every:
+        return _read_paper(language, source, bound)
+    sexpr = _read_sexpr(language, source, bound)
+    opener = re.sub(r";.*|#lang.*|#\|[\s\S]*?\|#|\s", "", source.text[:10_000]).lstrip("'")[:1]
+    own_opener = opener in ("{", "[") and opener not in language.grammar.tables[_program_sort(language)].prefix
+    if syntax or own_opener or source.text.lstrip().startswith(("#lang", "#|", ";", "'")):
+        return sexpr
+    paper = _read_paper(language, source, bound)
+    paper_words = language.grammar.keywords(language.grammar.reachable(_program_sort(language)))
+    sexpr_words = (
+        language.spellings.keywords.keys()
+        | (catalogue.foreign_words(language.provides, "curly") if paper.free else {}).keys()
+    )
+    odd_in_paper = [name for name in paper.free if name in sexpr_words]
+    odd_in_sexpr = [name for name in sexpr.free if name in paper_words or not _LISP_NAME.fullmatch(name)]
+    if paper.error and sexpr.error:
+        looks_racket = re.match(r"\s*\(+\s*([^\s()]+)[\s(]", source.text)
+        is_sexpr = opener == "(" and looks_racket and looks_racket[1] in language.spellings.keywords
+        return sexpr if is_sexpr or (opener == "(" and _offset(sexpr.error) > _offset(paper.error)) else paper
+    if paper.error:
+        in_vain = any(name.at and name.at.offset < _offset(paper.error) for name in odd_in_sexpr)
+        return paper if in_vain or (sexpr.is_atom and odd_in_sexpr) else sexpr
+    if sexpr.error:
+        return sexpr if opener == "(" and odd_in_paper and _is_one_group(source) else paper
+    if equal(paper.term, sexpr.term):
+        return sexpr if odd_in_paper else paper
+    if sexpr.is_atom:
+        return paper
+    if odd_in_sexpr or (not odd_in_paper and not all(map(is_word, sexpr.free))):
+        return paper
+    if odd_in_paper:
+        return sexpr
+    show = language.printer().brief
+    message = (
+        "this text can be read in two ways; choose one with --syntax\n"
+        f"  --syntax paper reads it as    {show(paper.term)}\n  --syntax racket reads it as   {show(sexpr.term)}"
+    )
+    return _Reading("paper", error=InputError(message, source.place(len(source.text) - len(source.text.lstrip()))))
+
+
+def _is_one_group(source: Source) -> bool:
+    try:
+        return len(read_data(source)[0]) == 1
+    except InputError:
+        return False
+
+
+def _program_sort(language: Language) -> Sort:
+    if language.main is None:
+        raise InputError(f"{language.name} has judgments but no programs")
+    return language.main.sorts[language.main.subject]
+
+
+def _read_sexpr(language: Language, source: Source, bound: Collection[str]) -> _Reading:
+    elaborator = Elaborator(language.grammar, language.spellings, source, bound=bound)
+    try:
+        data, _ = read_data(source)
+        term = elaborator.program(data, _program_sort(language))
+    except InputError as error:
+        return _Reading("curly", error=_foreign(language, "curly", elaborator.free_heads) or error)
+    free = _unquoted(free_names(language, term, bound))
+    return _Reading("curly", term, free, elaborator.free_heads, is_atom=isinstance(data[0], Atom))
+
+
+def _read_paper(language: Language, source: Source, bound: Collection[str]) -> _Reading:
+    grammar, sort = language.grammar, _program_sort(language)
+    sorts = grammar.reachable(sort)
+    keywords = set(grammar.keywords(sorts)).difference(bound)
+    text = uncommented(grammar, source.text)
+    while True:
+        tokens = Tokens(source, text, grammar.literals(sorts), lambda word: word if word in keywords else NAME)
+        parser = Parser(grammar, tokens)
+        try:
+            term = parser.read_all(sort)
+        except InputError as error:
+            word = tokens.texts[max(parser.farthest, 0)]
+            wanted_name = any(isinstance(item, Sort) and item.kind == "name" for item in parser.expected)
+            if word in keywords and wanted_name and not any(word in con.split() for con in grammar.productions):
+                # A bound name wins over a keyword that only sugar has.
+                keywords.remove(word)
+                continue
+            if tokens.count == 0:
+                return _Reading("paper", error=InputError("expected a program, but the text is empty", source.place(0)))
+            return _Reading("paper", error=_foreign_in_paper(language, tokens, error) or error)
+        free = _unquoted(free_names(language, term, bound))
+        return _Reading("paper", term, free, free)
+
+
+def _unquoted(names: list[Name]) -> list[Name]:
+    return [name for name in names if name.at and name.at.source.text[name.at.offset] not in "`|"]
+
+
+def free_names(language: Language, program: Term, bound: Collection[str] = ()) -> list[Name]:
+    """The uses of variables that nothing binds, from left to right."""
+    grammar = language.grammar
+    variables = [grammar.stems[stem] for stem in grammar.stems if grammar.stems[stem].kind == "name"][:1]
+    scope = Counter(bound)
+    free: list[Name] = []
+    todo: list[Any] = [program]
+    seen = set()
+    while todo:
+        item = todo.pop()
+        if type(item) is Name and not scope[item]:
+            free.append(item)
+        elif type(item) is tuple:
+            scope[item[0]] += item[1]
+        elif type(item) is Node and id(item) not in seen:
+            seen.add(id(item))
+            production = grammar.productions[item.con]
+            for index in range(len(item.args) - 1, -1, -1):
+                sort = production.operands[index].sort
+                if sort.kind == "name" and (sort not in variables or any(index == i for i, _ in production.binds)):
+                    continue
+                names = [item.args[name] for name, within in production.binds if within == index]
+                todo += [*((name, -1) for name in names), item.args[index], *((name, 1) for name in names)]
+    return free
+
+
+def _foreign_in_paper(language: Language, tokens: Tokens, error: InputError) -> InputError | None:
+    stop = tokens.index(_offset(error))
+    words = [Name(tokens.texts[i], tokens.place(i)) for i in range(max(stop - 3, 0), stop) if tokens.kinds[i] == NAME]
+    symbols = [Name(tokens.text[_offset(error) :][:length], error.place) for length in (2, 1)]
+    own = language.grammar.literals(language.grammar.reachable(_program_sort(language)))
+    return _foreign(language, "paper", [word for word in [*words, *symbols] if word not in own])
+
+
+def _foreign(language: Language, syntax: str, words: Collection[Name]) -> InputError | None:
+    """The error for the first of these words that is a construct of a related language."""
+    homes = catalogue.foreign_words(language.provides, syntax) if words else {}
+    for word in words:
+        if word in homes:
+            tries = [catalogue.completed(language.name, language.provides, home) for home in homes[word]]
+            return InputError(
+                f"`{word}` is not part of {language.name}; it comes with {' or '.join(homes[word])}: "
+                f"try -l {' or -l '.join(dict.fromkeys(tries))}",
+                word.at,
+            )
+    return None

@@ -1,0 +1,78 @@
+"""The shipped rule files, and which of them has a construct that a language lacks."""
+
+import re
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+
+from semantics.errors import Source
+from semantics.rulefile.layout import RuleFile, read_layout
+from semantics.rulefile.productions import ITEM
+
+_FOLDER = Path(__file__).parent.parent / "languages"
+
+
+@cache
+def names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _FOLDER.glob("*.rules")))
+
+
+@cache
+def shipped(name: str) -> RuleFile:
+    return read_layout(Source(f"{name}.rules", (_FOLDER / f"{name}.rules").read_text(encoding="utf-8")), name)
+
+
+def is_extension(name: str) -> bool:
+    return bool(shipped(name).directives["needs"])
+
+
+@cache
+def lineage(name: str) -> tuple[str, ...]:
+    """The file, after all that it extends or needs."""
+    directives = shipped(name).directives
+    bases = [span.text for span in directives["extends"] + directives["needs"]]
+    return tuple(dict.fromkeys([*(part for base in bases for part in lineage(base)), name]))
+
+
+def completed(language: str, parts: Collection[str], name: str) -> str:
+    """What to give `-l` to have this shipped file as well as the language's parts."""
+    if is_extension(name):
+        return "+".join([language, *(part for part in lineage(name) if part not in parts)])
+    covering = [
+        n for n in names() if name in lineage(n) and set(lineage(n)) >= {p for p in parts if not _is_optional(p)}
+    ]
+    base = min(covering, key=lambda n: len(lineage(n)), default=name)
+    return "+".join([base, *(p for p in parts if _is_optional(p) and p not in lineage(base))])
+
+
+def _is_optional(part: str) -> bool:
+    return part not in names() or is_extension(part)
+
+
+@cache
+def _vocabulary(name: str, syntax: str) -> set[str]:
+    sections = shipped(name).sections
+    if syntax != "paper":
+        return {word for line in sections["s-expressions"] for word in re.findall(r"(?:^|  )[({](\S+)", line.text)}
+    everything = "left right nonassoc open else binds kind called means"
+    lines = [line.attributes(everything)[0].text for line in sections["syntax"] + sections["sugar"]]
+    productions = [line.rpartition("::=")[2] for line in lines if " : " not in line and not line.startswith("v ")]
+    words = {word for line in productions for word in re.findall(ITEM, line)}
+    return {word for word in words if len(word) > 2 or not word[0].isalpha()} - {
+        "...",
+        "|",
+        "(",
+        ")",
+        "[",
+        "]",
+    }
+
+
+def foreign_words(parts: Collection[str], syntax: str) -> dict[str, list[str]]:
+    """The keywords and symbols of related files that are not among these parts, and the files that have each."""
+    homes: dict[str, list[str]] = {}
+    for name in names():
+        if name not in parts and lineage(name)[0] in parts:
+            for word in _vocabulary(name, syntax):
+                homes.setdefault(word, []).append(name)
+    return homes

@@ -1,0 +1,127 @@
+"""Checks on a language as a whole: every construct has a rule, and no text reads in two ways."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.notation.grammar import CLOSED, Grammar
+from semantics.notation.judgments import JudgmentParser
+from semantics.rules import Compound, Sort, Var, parts
+from semantics.terms import (
+    ADDRESS,
+    EMPTY,
+    INTEGER,
+    MAP,
+    NAME,
+    Address,
+    Name,
+    Node,
+    Term,
+    equal,
+    head,
+    subterms,
+)
+
+_LEAVES: dict[str, Term] = {INTEGER: 1, NAME: Name("x"), ADDRESS: Address("@1"), MAP: EMPTY}
+
+
+def check_coverage(language: Language) -> None:
+    main, grammar = language.main, language.grammar
+    if main is None:
+        return
+    program = main.sorts[main.subject]
+    covered: set[str] = set()
+    for rule in language.rules:
+        subject = rule.conclusion.args[language.judgments[rule.conclusion.con].subject]
+        covered |= {part.con for part in parts(subject) if isinstance(part, Compound)}
+        # Where a judgment rewrites a term to one of its own sort, values have no rule of their own.
+        inner = parts(subject) if program in (main.sorts[i] for i in main.outputs) else [subject]
+        covered.update(*(part.sort.heads for part in inner if isinstance(part, Var)))
+        if isinstance(subject, int):
+            covered.add(INTEGER)
+    judged = {form.sorts[form.subject] for form in language.judgments.values()}
+    for sort in grammar.reachable(program):
+        for con in sorted(sort.heads - covered) if sort in judged and sort.kind == "syntax" else ():
+            production = grammar.productions.get(con)
+            what = f"`{con}`" if production else f"{sort.indefinite} that is a lone {con.strip('<>')}"
+            raise InputError(
+                f"no rule is about {what}, so every program that uses it would be stuck; add one",
+                production.form.place if production else sort.place,
+            )
+
+
+def check_unambiguous(language: Language) -> None:
+    """Print each construct inside each other one, and see whether that reads back the same."""
+    grammar = language.grammar
+    _check_groupings(grammar)
+    smallest = smallest_terms(grammar)
+    printer = language.printer()
+    for sort in [*grammar.sorts, grammar.judgment]:
+        for term in _samples(grammar, sort, smallest):
+            text = printer.show(term)
+            parser = JudgmentParser(language, Source("", text))
+            found = parser.read(sort, 0)
+            whole = found is not None and found[1] == parser.tokens.count
+            if found and whole and equal(found[0], term):
+                continue
+            meant, read = _constructs(term), _constructs(found[0]) if found and whole else []
+            cause = f"and as {' around '.join(read)}" if read else "but does not read back as that"
+            nodes = [t for t in subterms(term, found[0] if found else 0) if isinstance(t, Node)]
+            order = list(grammar.productions)
+            newest = grammar.productions[max((node.con for node in nodes), key=order.index)]
+            raise InputError(
+                f"the notation is ambiguous: `{text}` can be meant as {' around '.join(meant)}, {cause}; "
+                "change a keyword, or give a precedence such as `right 9`",
+                newest.form.place,
+            )
+
+
+def _constructs(term: Term) -> list[str]:
+    return [f"`{part.con}`" for part in subterms(term) if isinstance(part, Node)][:2]
+
+
+def _check_groupings(grammar: Grammar) -> None:
+    for forms in grammar.forms.values():
+        ranked = [form for form in forms if form.level < CLOSED]
+        infix = [form for form in ranked if all(getattr(form.items[end], "level", 0) for end in (0, -1))]
+        for one, other in combinations(infix, 2):
+            if one.level == other.level and one.grouping != other.grouping:
+                raise InputError(
+                    f"the notation is ambiguous: `{other!r}` is {other.grouping} {other.level}, but `{one!r}` is "
+                    f"{one.grouping} {one.level}; operators of one level must group the same way",
+                    other.place,
+                )
+
+
+def smallest_terms(grammar: Grammar) -> dict[str, Term]:
+    """For each head, a small term that has it. Shallower ones come first."""
+    terms = dict(_LEAVES)
+    waiting = dict(grammar.productions)
+    while waiting:
+        ready = [p for p in waiting.values() if all(var.sort.heads & terms.keys() for var in p.operands)]
+        if not ready:
+            stuck = next(iter(waiting.values()))
+            raise InputError(
+                f"no finite term has the form `{stuck.con}`: its operands need a base case", stuck.form.place
+            )
+        for production in ready:
+            terms[production.con] = Node(production.con, tuple(_first(var.sort, terms) for var in production.operands))
+            del waiting[production.con]
+    return terms
+
+
+def _first(sort: Sort, terms: dict[str, Term]) -> Term:
+    return next(term for con, term in terms.items() if con in sort.heads)
+
+
+def _samples(grammar: Grammar, sort: Sort, smallest: dict[str, Term]) -> Iterator[Term]:
+    for outer in smallest.values():
+        if head(outer) not in sort.heads:
+            continue
+        yield outer
+        if isinstance(outer, Node):
+            for index, var in enumerate(grammar.productions[outer.con].operands):
+                for inner in smallest.values():
+                    if head(inner) in var.sort.heads and inner is not outer.args[index]:
+                        yield Node(outer.con, (*outer.args[:index], inner, *outer.args[index + 1 :]))

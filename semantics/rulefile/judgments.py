@@ -1,0 +1,96 @@
+"""Reading judgment forms, and carrying rules over to a form that an extension widens."""
+
+from attrs import evolve
+
+from semantics.errors import InputError
+from semantics.language import JudgmentForm
+from semantics.notation.grammar import PLAIN, Form, Literal, Slot
+from semantics.rulefile.layout import Span
+from semantics.rulefile.productions import ITEM, Productions
+from semantics.rules import Compound, Pattern, Premise, Rule, Var, variables
+from semantics.terms import UNKNOWN
+
+
+def read_judgment_form(productions: Productions, line: Span) -> JudgmentForm:
+    written, attributes = line.attributes("gives called checked")
+    production = productions.production(written.words(ITEM), [])
+    names = [var.name for var in production.operands]
+    said = dict(attributes)
+    if not names or len(names) == len(production.form.items):
+        raise InputError("a judgment form has metavariables and symbols, as in `σ ⊢ e ⇒ v`", line.place)
+    outputs = []
+    for word in said["gives"].words() if "gives" in said else []:
+        if word.text.translate(PLAIN) not in names:
+            raise InputError(
+                f"`{word.text}` must stand exactly once in the judgment to be its result (use primes: M, M′)",
+                word.place,
+            )
+        outputs.append(names.index(word.text.translate(PLAIN)))
+    for index in outputs:
+        production.form.slots[index].result = True
+    inputs = tuple(index for index in range(len(names)) if index not in outputs)
+    label = said["called"].text if "called" in said else production.con
+    return JudgmentForm(production, inputs, tuple(sorted(set(outputs))), "checked only" not in said, label)
+
+
+def written_forms(judgment: JudgmentForm) -> list[Form]:
+    """Its forms, after those that end in one `?` for all results."""
+    asking = []
+    for form in judgment.production.forms:
+        assert isinstance(form.meaning, Compound)
+        results = [isinstance(item, Slot) and item.result for item in form.items]
+        cut = results.index(True) if any(results) else 0
+        if cut and all(item.result for item in form.items[cut:] if isinstance(item, Slot)):
+            args = [Compound(UNKNOWN.con) if i in judgment.outputs else a for i, a in enumerate(form.meaning.args)]
+            asking.append(Form((*form.items[:cut], Literal("?")), Compound(form.meaning.con, tuple(args))))
+    return [*asking, *judgment.production.forms]
+
+
+def widen(rule: Rule, old: JudgmentForm, new: JudgmentForm, line: Span) -> Rule:
+    """Restate a rule for a judgment that has gained operands.
+
+    A new input is handed to every premise. If a new output has the same sort, the two are a state,
+    which is threaded through the premises from left to right.
+    """
+    if all(judgment.con != old.production.con for judgment in (rule.conclusion, *rule.judgments)):
+        return rule
+    before, after = list(old.production.operands), new.production.operands
+    added = [index for index, var in enumerate(after) if var not in before]
+    gained = {after[i].sort: i for i in added if i in new.inputs}
+    threaded = {after[i].sort for i in added if i in new.outputs}
+    fits = set(before) <= set(after) and threaded <= set(gained) and len(added) == len(gained) + len(threaded)
+    if not fits or rule.conclusion.con != old.production.con:
+        raise InputError(
+            f"the inherited rule {rule.name} cannot be carried over to this judgment; "
+            f"write it anew, or drop it with `without {rule.name}`",
+            line.place,
+        )
+    last = sum(judgment.con == old.production.con for judgment in rule.judgments)
+    taken = {var.name for var in variables(rule.conclusion, *rule.premises)}
+
+    def state(index: int, stage: int) -> Var:
+        sort = after[index].sort
+        name = sort.name + (str(stage + 1) if last and sort in threaded else "")
+        while name in taken:
+            name += "'"
+        return Var(name, sort)
+
+    def restate(judgment: Compound, start: int, end: int) -> Compound:
+        args: list[Pattern] = [
+            state(i, end if i in new.outputs else start) if i in added else judgment.args[before.index(var)]
+            for i, var in enumerate(after)
+        ]
+        return Compound(new.production.con, tuple(args))
+
+    premises: list[Premise] = []
+    stage = 0
+    for premise in rule.premises:
+        if isinstance(premise, Compound) and premise.con == old.production.con:
+            premises.append(restate(premise, stage, stage + 1))
+            stage += 1
+        else:
+            premises.append(premise)
+    complaints = {
+        now: rule.complaints[was] for was, now in zip(rule.premises, premises, strict=True) if was in rule.complaints
+    }
+    return evolve(rule, premises=tuple(premises), conclusion=restate(rule.conclusion, 0, last), complaints=complaints)

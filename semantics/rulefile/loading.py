@@ -1,0 +1,233 @@
+"""Finding the rule files that a name such as `bfae+mul+mine.rules` stands for, and making them one language."""
+
+import os
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+
+from attrs import Factory, define, evolve
+
+from semantics.errors import InputError, Place, Source
+from semantics.language import JudgmentForm, Language
+from semantics.notation.grammar import Form, Grammar
+from semantics.notation.spellings import Spellings
+from semantics.rulefile import catalogue
+from semantics.rulefile.judgments import read_judgment_form, widen, written_forms
+from semantics.rulefile.layout import FORMAT, RuleFile, RuleText, Span, read_layout
+from semantics.rulefile.modes import well_moded
+from semantics.rulefile.patterns import read_rule
+from semantics.rulefile.productions import Productions
+from semantics.rulefile.sorts import Declaration, read_sorts, sort_at
+from semantics.rulefile.sugar import read_spellings, read_sugar
+from semantics.rules import Rule
+from semantics.sources import read_file
+
+_DEEPEST_EXTENDS = 50
+
+
+def load_language(name: str, *, folder: Path = Path(), confined: bool = False) -> Language:
+    """Paths are relative to `folder`. A `confined` rule file, such as a student's, cannot name one outside it."""
+    words = [name] if os.path.isfile(folder / name) else [word.strip() for word in name.split("+")]
+    if all(word in catalogue.names() for word in words):
+        return _load_shipped(tuple(words))
+    return _load(name, words, _Gathering(folder.resolve() if confined else None), folder)
+
+
+def read_language(source: Source, *, folder: Path = Path()) -> Language:
+    """The language of a rule file's text."""
+    gathering = _Gathering(None)
+    gathering.add(read_layout(source, source.name), folder)
+    return _assemble(source.name, gathering, trusted=False)
+
+
+@cache
+def _load_shipped(words: tuple[str, ...]) -> Language:
+    return _load("+".join(words), list(words), _Gathering(None), Path())
+
+
+def _load(name: str, words: list[str], gathering: "_Gathering", folder: Path) -> Language:
+    # A family with a notation of its own ships its extensions as `family-extension`.
+    while len(words) > 1 and f"{words[0]}-{words[1]}" in catalogue.names():
+        words[:2] = [f"{words[0]}-{words[1]}"]
+    for word in words:
+        gathering.include(word, folder, None)
+    trusted = all(word in catalogue.names() for word in words) and all(map(catalogue.is_extension, words[1:]))
+    return _assemble(name, gathering, trusted=trusted)
+
+
+@define
+class _Gathering:
+    """Rule files in the order in which they take effect, each once."""
+
+    fence: Path | None
+    files: list[RuleFile] = Factory(list)
+    parts: list[str] = Factory(list)
+    provided: list[str] = Factory(list)
+    opened: list[str] = Factory(list)
+
+    def include(self, word: str, folder: Path, place: Place | None, *, syntax_only: bool = False) -> None:
+        path = None if word in catalogue.names() else self._find(word, folder, place)
+        key = word if path is None else os.path.realpath(path)
+        if key in self.opened or len(self.opened) > _DEEPEST_EXTENDS:
+            circle = [
+                Path(name).name for name in [*self.opened[self.opened.index(key) if key in self.opened else 0 :], key]
+            ]
+            raise InputError(f"`extends` goes in a circle: {' extends '.join(circle)}", place)
+        if key not in self.parts + self.provided:
+            file = catalogue.shipped(word) if path is None else read_layout(read_file(path), key)
+            self.add(file, folder if path is None else path.parent, syntax_only=syntax_only)
+
+    def add(self, file: RuleFile, folder: Path, *, syntax_only: bool = False) -> None:
+        self.opened.append(file.name)
+        for base in file.directives["syntax from"]:
+            self.include(base.text, folder, base.place, syntax_only=True)
+        for base in file.directives["extends"]:
+            self.include(base.text, folder, base.place, syntax_only=syntax_only)
+        self.opened.pop()
+        self.provided += [span.text for span in file.directives["provides"]]
+        for needed in file.directives["needs"]:
+            if needed.text not in self.parts + self.provided:
+                raise self._missing(file, needed)
+        if syntax_only:
+            self.files.append(RuleFile(file.name, sections=RuleFile("").sections | {"syntax": file.sections["syntax"]}))
+        else:
+            self.files.append(file)
+            self.parts.append(file.name)
+
+    def _missing(self, file: RuleFile, needed: Span) -> InputError:
+        name = Path(file.name).name
+        if file.name not in catalogue.names():
+            return InputError(f"{name} needs {needed.text} before it: try -l {needed.text}+{name}", needed.place)
+        base = self.parts[-1] if catalogue.lineage(name)[0] in self.parts else "bfae"
+        better = catalogue.completed(base, ["fae", *self.parts], name)
+        return InputError(f"{name} is an extension, and needs {needed.text} before it: try -l {better}")
+
+    def _find(self, word: str, folder: Path, place: Place | None) -> Path:
+        found = next((path for path in (folder / word, folder / f"{word}.rules") if os.path.isfile(path)), None)
+        if self.fence and not Path(os.path.realpath(found or folder)).is_relative_to(self.fence):
+            found = None
+        if found:
+            return found
+        if "." in word or "/" in word:
+            raise InputError(f"cannot read the rule file {word}: there is no such file", place)
+        close = get_close_matches(word.lower(), catalogue.names(), 1)
+        hint = f"did you mean {close[0]}? " if close else ""
+        raise InputError(
+            f"unknown language `{word}`; {hint}`bigstep rules` lists the languages, and a rule file's path works too",
+            place,
+        )
+
+
+def _assemble(name: str, gathering: _Gathering, *, trusted: bool) -> Language:
+    files = gathering.files
+    grammar = Grammar()
+    declarations = read_sorts(grammar, _lines(files, "syntax"))
+    productions = Productions(grammar, declarations)
+    declared = [[(read_judgment_form(productions, line), line) for line in file.sections["judgment"]] for file in files]
+    final = {form.label: (form, line) for forms in declared for form, line in forms}
+    if not final:
+        raise InputError(
+            f"{name} declares no judgment: add `extends bfae`, or a section such as `judgment σ ⊢ e ⇒ v   gives v`"
+        )
+    forms = {form.production.con: form for form, _ in final.values()}
+    grammar.judgment.heads = frozenset(forms)
+    sugar: list[Form] = []
+
+    def tabulate(judgments: list[JudgmentForm]) -> None:
+        productions.tabulate([*(form for judgment in judgments for form in written_forms(judgment)), *sugar])
+
+    tabulate(list(forms.values()))
+    for line in _lines(files, "sugar"):
+        sort, form = read_sugar(productions, line)
+        sugar.append(form) if sort is grammar.judgment else productions.add_sugar(sort, form)
+        tabulate(list(forms.values()))
+    spellings = Spellings([s for line in _lines(files, "s-expressions") for s in read_spellings(grammar, line)])
+
+    # Each file's rules are read with the judgment forms that it knew, then carried over to later ones.
+    texts = _surviving(files)
+    rules: dict[str, Rule] = {}
+    current: dict[str, JudgmentForm] = {}
+    for file, added in zip(files, declared, strict=True):
+        for judgment, line in added:
+            if (old := current.get(judgment.label)) and old.production.con != judgment.production.con:
+                rules = {key: widen(rule, old, judgment, line) for key, rule in rules.items()}
+                grammar.productions.pop(old.production.con, None)
+            current[judgment.label] = judgment
+        if added:
+            tabulate(list(current.values()))
+        rules |= {key: read_rule(grammar, text) for key, text in texts.items() if text in file.rules}
+    grammar.productions.update({con: form.production for con, form in forms.items()})
+
+    checked = tuple(well_moded(rules[key], forms) for key in texts)
+    language = Language(name, grammar, spellings, forms, checked, _main(grammar, forms, checked, files))
+    language = evolve(
+        language,
+        parts=tuple(gathering.parts),
+        provides=tuple(part for part in gathering.parts if part in catalogue.names()) + tuple(gathering.provided),
+        description=files[-1].description,
+    )
+    language = evolve(
+        language, declarations=_merged(language, files, declarations, [line for _, line in final.values()])
+    )
+    if not trusted:
+        from semantics.rulefile.checks import check_coverage, check_unambiguous
+
+        check_unambiguous(language)
+        check_coverage(language)
+    return language
+
+
+def _lines(files: list[RuleFile], section: str) -> list[Span]:
+    return [line for file in files for line in file.sections[section]]
+
+
+def _surviving(files: list[RuleFile]) -> dict[str, RuleText]:
+    """A rule takes the place of an earlier one of its name."""
+    texts: dict[str, RuleText] = {}
+    for file in files:
+        for dropped in file.directives["without"]:
+            if texts.pop(dropped.text.casefold(), None) is None:
+                raise InputError(f"there is no inherited rule called {dropped.text}", dropped.place)
+        texts |= {text.name.casefold(): text for text in file.rules}
+    return texts
+
+
+def _main(
+    grammar: Grammar, forms: dict[str, JudgmentForm], rules: tuple[Rule, ...], files: list[RuleFile]
+) -> JudgmentForm | None:
+    """Of the judgments about one term, the first that the rules of no other one use."""
+    about_one = [
+        form
+        for form in forms.values()
+        if [form.sorts[i].kind for i in form.inputs if form.sorts[i].kind not in ("map", "list")] == ["syntax"]
+    ]
+    for word in [word for file in files for word in file.directives["program"]][-1:]:
+        about_one = [form for form in about_one if form.sorts[form.subject] is sort_at(grammar, word)]
+        if not about_one:
+            raise InputError(f"no judgment has `{word.text}` as its one input besides maps and lists", word.place)
+    used = {premise.con for rule in rules for premise in rule.judgments if premise.con != rule.conclusion.con}
+    return min(about_one, key=lambda form: form.production.con in used, default=None)
+
+
+def _merged(language: Language, files: list[RuleFile], declarations: list[Declaration], judgments: list[Span]) -> str:
+    """The declarations of all files as one, with each sort's lines together."""
+    syntax = []
+    for sort in language.grammar.sorts:
+        own = [declaration for declaration in declarations if declaration.sort is sort]
+        stems = ", ".join(stem for stem, owner in language.grammar.stems.items() if owner is sort)
+        for index, declaration in enumerate(own if sort.kind == "syntax" else own[-1:]):
+            rest = declaration.line.text[declaration.body.start - declaration.line.start :]
+            lead = (
+                f"{stems} :" if sort.kind != "syntax" else f"{stems} ::=" if index == 0 else f"{' ' * len(stems)}   |"
+            )
+            syntax.append(f"{lead} {rest.removeprefix('...').lstrip().removeprefix('| ')}")
+    sections = {
+        "syntax": syntax,
+        "judgment": [line.text for line in judgments],
+        **{name: [line.text for line in _lines(files, name)] for name in ("sugar", "s-expressions")},
+    }
+    head = [f"format {FORMAT}"]
+    head += [f"provides {', '.join(language.provides)}"] if language.provides else []
+    head += [f"program {word.text}" for file in files for word in file.directives["program"]][-1:]
+    blocks = ["\n  ".join([name, *lines]) for name, lines in sections.items() if lines]
+    return "\n\n".join(["\n".join(head), *blocks])

@@ -1,0 +1,173 @@
+"""Reading the patterns that rules and sugar are made of: terms with metavariables and calls."""
+
+import re
+from functools import cached_property
+from typing import Any
+
+from semantics.errors import InputError
+from semantics.notation import builtin
+from semantics.notation.grammar import TWINS, Grammar, Literal, Table, is_word
+from semantics.notation.parser import Found, Parser, Reading
+from semantics.notation.tokens import END, METAVARIABLE, Tokens, blank
+from semantics.rulefile.layout import RuleText, Span
+from semantics.rulefile.sorts import unknown_metavariable
+from semantics.rules import DEEPEST_PATTERN, Call, Compound, Condition, Premise, Rule, Sort, Var
+from semantics.terms import INTEGER
+
+_CONDITION = Sort("<condition>", "syntax", "side condition")
+_COMPLAINT = re.compile(r'(?<=\s)else\s+"([^"\n]*)"')
+
+
+class PatternParser(Parser):
+    special = frozenset([METAVARIABLE, INTEGER, "(", "-"])
+
+    def __init__(self, grammar: Grammar, span: Span) -> None:
+        found = list(_COMPLAINT.finditer(span.source.text, span.start, span.end))
+        self._complaints = {complaint.start(): complaint[1] for complaint in found}
+        text = blank(span.source.text, [complaint.span() for complaint in found]) if found else span.source.text
+        symbols = grammar.literals(grammar.forms).union(*TWINS)
+        tokens = Tokens(
+            span.original,
+            text,
+            symbols,
+            lambda word: METAVARIABLE if grammar.sort_of(word) else word,
+            (span.start, span.end),
+        )
+        super().__init__(grammar, tokens)
+        self._depths: dict[int, tuple[Any, int]] = {}
+        if "?" in self.texts and "?" not in grammar.literals(grammar.sorts):
+            raise InputError(
+                "a rule says what each result is; `?` cannot stand in it", tokens.place(self.texts.index("?"))
+            )
+
+    def premises(self) -> tuple[list[Premise], dict[Premise, str]]:
+        premises: list[Premise] = []
+        complaints: dict[Premise, str] = {}
+        position = 0
+        while self.kinds[position] != END:
+            self.forget()
+            found = self.read(self.grammar.judgment, position)
+            if found is None:
+                judgment_error = self.error(position) if self._has_turnstile(position) else None
+                self.tables[_CONDITION] = self._conditions
+                found = self.read(_CONDITION, position)
+                if found is None or (judgment_error and not self._is_set_apart(found[1])):
+                    raise judgment_error or self.error(position)
+            premise, position = found
+            if not self._is_set_apart(position):
+                raise self.error(position)
+            premises.append(premise)
+            end = self.tokens.starts[position] if self.kinds[position] != END else len(self.tokens.text)
+            for offset in [offset for offset in self._complaints if offset < end]:
+                complaints[premise] = self._complaints.pop(offset)
+        return premises, complaints
+
+    def _is_set_apart(self, position: int) -> bool:
+        return (
+            self.kinds[position] == END
+            or self.tokens.gap(position) not in ("", " ")
+            or (self.farthest <= position and self.kinds[position] == METAVARIABLE)
+        )
+
+    def _has_turnstile(self, position: int) -> bool:
+        """Whether the premise that starts here, taken to end at a wide gap, is meant as a judgment."""
+        end = position + 1
+        while self.kinds[end] != END and self.tokens.gap(end) in ("", " "):
+            end += 1
+        return bool(self.grammar.marks.intersection(self.texts[position:end]) - {"is", "not"})
+
+    @cached_property
+    def _conditions(self) -> Table:
+        present = set(self.texts)
+        return Table.of(_CONDITION, builtin.condition_forms(self.grammar, present))
+
+    def leaf(self, sort: Sort, start: int) -> Found:
+        return None if self.texts[start][:1] in ("@", "`") else super().leaf(sort, start)
+
+    def unusual(self, sort: Sort, start: int) -> Reading:
+        found: Found = None
+        if self.kinds[start] == METAVARIABLE:
+            own = self.grammar.sort_of(self.texts[start])
+            assert own is not None
+            var = Var(self.texts[start], own, self.tokens.place(start))
+            if own.value and self.is_applied(start):
+                found = (yield from self.lookup(var, own, start)) if sort.admits(own.value) else None
+            elif sort is own and own.kind == "list" and own.key:
+                found = yield from self.updates(own, var, start + 1, start)
+            elif sort.admits(own):
+                found = var, start + 1
+        if sort not in builtin.TABLES and not self.tables[sort].infix:
+            for computed in builtin.TABLES:
+                other = (yield computed, 0, start) if sort.admits(computed) else None
+                if other and isinstance(other[0], Call) and (not found or other[1] > found[1]):
+                    found = other
+        return found
+
+    def continues(self, position: int, *, on_line: bool = False) -> bool:
+        return self.tokens.gap(position) in ("", " ")
+
+    def node(self, con: str, args: tuple[Any, ...], start: int) -> Any:
+        return self._shallow(Compound(con, args), start)
+
+    def call(self, function: str, args: tuple[Any, ...], start: int) -> Any:
+        return self._shallow(Call(function, args), start)
+
+    def map(self, pairs: list[tuple[Any, Any]], start: int) -> Any:
+        table = Call("∅")
+        for pair in pairs:
+            table = self.call("update", (table, *pair), start)
+        return table
+
+    def _shallow(self, pattern: Compound | Call, start: int) -> Compound | Call:
+        depth = 1 + max((self._depths.get(id(arg), (None, 0))[1] for arg in pattern.args), default=0)
+        if depth > DEEPEST_PATTERN:
+            raise InputError(
+                f"a term in a rule file is at most {DEEPEST_PATTERN} levels deep", self.tokens.place(start)
+            )
+        self._depths[id(pattern)] = pattern, depth
+        return pattern
+
+    def error(self, stopped: int) -> InputError:
+        error = super().error(stopped)
+        position = max(stopped, self.farthest)
+        word = self.texts[position]
+        known = self.grammar.literals(self.grammar.forms) | {"dom", "in", "notin", "is", "not", "div", "mod"}
+        wanted = [item for item in self.expected if isinstance(item, Sort)] if position == self.farthest else []
+        if self.kinds[position] == METAVARIABLE and wanted and (own := self.grammar.sort_of(word)):
+            if own.value and self.is_applied(position):
+                word, own = f"{word}(...)", own.value
+            widest = max(wanted, key=lambda sort: len(sort.heads) * (sort is not self.grammar.judgment))
+            if widest is not self.grammar.judgment and widest is not _CONDITION:
+                return InputError(
+                    f"wrong sort: `{word}` is {own.indefinite}, but {widest.indefinite} belongs here",
+                    error.place,
+                )
+        if self.kinds[position] == word and is_word(word) and word not in known:
+            message = unknown_metavariable(self.grammar, word)
+            if len(word) > 2:
+                message += "; a keyword needs a production under `syntax`"
+            return InputError(message, error.place)
+        shapes = dict.fromkeys(repr(form) for form in self.grammar.forms[self.grammar.judgment] if form.constructor)
+        if any(isinstance(item, Literal) for item in self.expected) and shapes:
+            return InputError(f"{error.message}\n  a judgment is written {' or '.join(shapes)}", error.place)
+        return error
+
+
+def read_rule(grammar: Grammar, text: RuleText) -> Rule:
+    premises, complaints = PatternParser(grammar, text.premises).premises()
+    conclusion = PatternParser(grammar, text.conclusion).read_all(grammar.judgment)
+    assert isinstance(conclusion, Compound)
+    assert all(isinstance(premise, Compound | Condition) for premise in premises)
+    return Rule(text.name, tuple(premises), conclusion, text.aliases, complaints, text.place)
+
+
+def read_meaning(grammar: Grammar, span: Span) -> tuple[Sort, Compound | Var | int]:
+    """What a piece of sugar or a spelling stands for, and the narrowest sort that it has."""
+    parser = PatternParser(grammar, span)
+    stopped = 0
+    for sort in [*sorted(grammar.sorts, key=lambda sort: len(sort.heads)), grammar.judgment]:
+        if sort.kind == "syntax" and (found := parser.read(sort, 0)):
+            if parser.kinds[found[1]] == END:
+                return sort, found[0]
+            stopped = max(stopped, found[1])
+    raise parser.error(stopped)

@@ -1,0 +1,104 @@
+"""Reading the sorts that the `syntax` sections declare."""
+
+import re
+
+from attrs import frozen
+
+from semantics.errors import InputError
+from semantics.notation.grammar import PLAIN, WORD, Grammar
+from semantics.rulefile.layout import Span
+from semantics.rules import Sort
+from semantics.terms import ADDRESS, INTEGER, MAP, NAME
+
+_DECLARATION = re.compile(rf"((?:{WORD}\s*,\s*)*{WORD})\s*(::=|:|∈)")
+_MAP = re.compile(rf"map\s+({WORD})\s*(?:↦|→|\|?->)\s*({WORD})")
+_BUILT_IN = {"integer": INTEGER, "name": NAME, "address": ADDRESS, "map": MAP}
+
+
+@frozen
+class Declaration:
+    """One line of a `syntax` section. `body` is what follows `::=`, `|` or `:`."""
+
+    sort: Sort
+    line: Span
+    body: Span
+    attributes: list[tuple[str, Span]]
+
+
+def read_sorts(grammar: Grammar, lines: list[Span]) -> list[Declaration]:
+    declarations: list[Declaration] = []
+    for line in lines:
+        declared, attributes = line.attributes("left right nonassoc open else binds kind called")
+        if found := _DECLARATION.match(declared.text):
+            body = declared.cut(found.end())
+            kind = "syntax" if found[2] == "::=" else (body.text.split() or [""])[0]
+            if kind not in (*_BUILT_IN, "list", "syntax") or (
+                kind in ("integer", "name", "address") and kind != body.text
+            ):
+                raise InputError(
+                    "expected `integer`, `name`, `address`, `map x ↦ v` or `list x = v` after the colon; "
+                    "productions follow `::=`",
+                    body.place,
+                )
+            sort = _declare(grammar, declared.cut(0, found.end(1)).words(), kind)
+        elif line.text[0] == "|" and declarations and declarations[-1].sort.kind == "syntax":
+            sort, body = declarations[-1].sort, declared.cut(1)
+        else:
+            raise InputError(
+                "expected a sort, as in `n : integer` or `e ::= n | e + e`, or `|` and more productions",
+                line.place,
+            )
+        declarations.append(Declaration(sort, line, body, attributes))
+        for word, argument in attributes:
+            if word == "called" and argument.text:
+                sort.noun = argument.text
+            elif word == "else" and sort.kind != "syntax":
+                sort.complaint = argument.text.strip('"')
+    for declaration in declarations:
+        if declaration.sort.kind == "map":
+            _read_map(grammar, declaration)
+    return declarations
+
+
+def _declare(grammar: Grammar, stems: list[Span], kind: str) -> Sort:
+    """A stem that is declared again keeps its sort, so that an extension changes it for every rule."""
+    names = [stem.text.translate(PLAIN) for stem in stems]
+    known = list(dict.fromkeys(grammar.stems[name] for name in names if name in grammar.stems))
+    if len(known) > 1 or (known and known[0].kind != kind):
+        raise InputError(
+            f"`{known[-1].name}` already stands for {known[-1].indefinite} ({known[-1].place}); choose another letter",
+            stems[0].place,
+        )
+    noun = f"term of sort {names[0]}" if kind == "syntax" else kind
+    heads = frozenset([_BUILT_IN[kind]] if kind in _BUILT_IN else [])
+    sort = known[0] if known else Sort(names[0], kind, noun, heads, place=stems[0].place)  # type: ignore[arg-type]
+    grammar.stems.update(dict.fromkeys(names, sort))
+    return sort
+
+
+def _read_map(grammar: Grammar, declaration: Declaration) -> None:
+    body = declaration.body
+    if not (found := _MAP.fullmatch(body.text)):
+        raise InputError("expected the sorts of the keys and of the values, as in `map x ↦ v`", body.place)
+    key, value = (sort_at(grammar, body.cut(*found.span(group))) for group in (1, 2))
+    if key.kind not in ("integer", "name", "address"):
+        raise InputError("the keys of a map are names, addresses or integers", body.cut(found.start(1)).place)
+    declaration.sort.key, declaration.sort.value = key, value
+
+
+def sort_at(grammar: Grammar, word: Span) -> Sort:
+    sort = grammar.sort_of(word.text.translate(PLAIN))
+    if sort is None:
+        raise InputError(unknown_metavariable(grammar, word.text), word.place)
+    return sort
+
+
+def unknown_metavariable(grammar: Grammar, word: str) -> str:
+    for stem in grammar.stems:
+        meant = stem + word[len(stem) :]
+        if word.casefold().startswith(stem.casefold()) and grammar.sort_of(meant.translate(PLAIN)):
+            return f"unknown metavariable `{word}`; did you mean `{meant}`?"
+    return (
+        f"unknown metavariable `{word}`: a metavariable is a declared stem ({', '.join(grammar.stems)}), "
+        "perhaps with a number or a prime"
+    )

@@ -1,0 +1,55 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded and quick. HYPOTHESIS_PROFILE=long searches at length, with new seeds.
+_COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", derandomize=True, max_examples=60, **_COMMON)
+settings.register_profile("long", derandomize=False, max_examples=5000, **_COMMON)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+SCRIPTS = Path(sys.executable).parent
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs(*programs): skipped, by name, where a system program is missing")
+
+
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("needs"):
+        for program in mark.args:
+            if not shutil.which(program):
+                pytest.skip(f"needs {program}")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("BIGSTEP_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nBIGSTEP_NO_SKIPS is set, and tests were skipped")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the installed command in the test's own folder. It must never show a traceback."""
+
+    def run(*args, input=None, env=None, timeout=120):
+        done = subprocess.run(
+            [SCRIPTS / "bigstep", *map(str, args)],
+            cwd=tmp_path,
+            input=input,
+            stdin=subprocess.DEVNULL if input is None else None,
+            env=os.environ | (env or {}),
+            capture_output=True,
+            encoding="utf-8",
+            timeout=timeout,
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
