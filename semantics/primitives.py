@@ -73,10 +73,7 @@ def override(under: Map, over: Map) -> Map:
 
 def fresh(store: Any) -> Address:
     """One past the highest address."""
-    if type(store) is Map:
-        number = store.top + 1
-    else:
-        number = max((link.args[1].number for link in links(store)), default=0) + 1
+    number = 1 + (store.top if type(store) is Map else max((link.args[1].number for link in links(store)), default=0))
     while contains(address := Address(f"@{number}", number), store):
         number += 1
     return address
