@@ -1,0 +1,85 @@
+"""Running a program: by a hand-written interpreter where one knows the language, and otherwise by the rules."""
+
+from contextlib import suppress
+
+from bigstep import interpreters
+from bigstep.inputs import Text, goal_of, source_of
+from bigstep.languages import LanguageLike, definition
+from bigstep.results import Result, result_of
+from proofs import builder
+from semantics.errors import InputError, LimitError, StuckError
+from semantics.language import Language
+from semantics.limits import collector_paused
+from semantics.terms import Map, Node, Term
+
+RULES = "rules"
+CHOICES = (*interpreters.NAMES, RULES)
+
+
+def run(
+    program: Text,
+    language: LanguageLike = "bfae",
+    *,
+    interpreter: str | None = None,
+    syntax: str | None = None,
+    env: str | None = None,
+    store: str | None = None,
+) -> Result:
+    """Evaluate a program. Raises `StuckError` if it has no value.
+
+    `interpreter` is `store-passing`, `shadowing`, `function-store`, `host-boxes` (whose results have no
+    store) or `rules`. The default is `store-passing`, or `rules` for a language that it does not know.
+    """
+    if interpreter is not None and interpreter not in CHOICES:
+        raise InputError(f"unknown interpreter `{interpreter}`; choose one of {', '.join(CHOICES)}")
+    rules = definition(language)
+    with collector_paused():
+        goal = goal_of(rules, source_of(program, "<program>"), syntax, env, store)
+        return result_of(rules, rules.printer(), *outcome(rules, goal, interpreter))
+
+
+def outcome(language: Language, goal: Node, interpreter: str | None) -> tuple[Term, Term | None]:
+    """The value, and the final store if there is one."""
+    chosen = interpreter or _default(language, goal, "store-passing")
+    if chosen == RULES:
+        return _by_rules(language, goal)
+    try:
+        return interpreters.evaluate(chosen, language, goal)
+    except StuckError as error:
+        raise (error if interpreter else _explained(language, goal, error)) from None
+
+
+def plai_text(language: Language, goal: Node, interpreter: str | None) -> str:
+    """The result as PLAI courses print it. Only `shadowing`, the default here, keeps masked cells."""
+    if not interpreters.knows(language):
+        raise InputError(
+            f"--format plai is for the shipped fae and cose languages; use --format store for {language.name}"
+        )
+    chosen = interpreter or _default(language, goal, "shadowing")
+    if chosen == RULES:
+        value, store = _by_rules(language, goal)
+        assert isinstance(store, Map)
+        return interpreters.show_plai(language, value, store.items())
+    try:
+        return interpreters.show_plai(language, *interpreters.evaluate_listing(chosen, language, goal))
+    except StuckError as error:
+        raise (error if interpreter else _explained(language, goal, error)) from None
+
+
+def _default(language: Language, goal: Node, preferred: str) -> str:
+    return preferred if interpreters.knows(language) and not interpreters.states_result(language, goal) else RULES
+
+
+def _by_rules(language: Language, goal: Node) -> tuple[Term, Term | None]:
+    root, _ = builder.derive(language, goal)
+    return language.results(root.form, root.terms)
+
+
+def _explained(language: Language, goal: Node, error: StuckError) -> StuckError:
+    """The builder's error, which also says which premise failed and how far the program got."""
+    try:
+        with suppress(LimitError):
+            builder.derive(language, goal)
+    except StuckError as fuller:
+        return fuller
+    return error

@@ -1,0 +1,124 @@
+"""What all the interpreters share: the choices that a language makes, the limits, and the ways to get stuck."""
+
+import operator
+from typing import Any
+
+from semantics import limits
+from semantics.errors import LimitError, Place, StuckError
+from semantics.language import Language
+from semantics.numbers import bounded
+from semantics.terms import Address, Map, Name, Node
+
+CLOSURE, RECORD = "⟨fn, σ⟩", "record ρ"
+PARTS = frozenset(
+    {"fae", "bfae", "bcfae", "mfae", "bmfae", "mul", "if0", "rtl", "cells", "cbr", "refun", "records", "stm"}
+    | {"cose-fae", "cose-bfae", "cose-mfae", "cose-mfae-cbr"}
+)
+"""The shipped rule files whose meaning is written out by hand in this package."""
+
+SYNONYMS = {
+    "x => e": "λx.e",
+    "e(e)": "e e",
+    "Box(e)": "ref e",
+    "e.get": "!e",
+    "e.set(e)": "e := e",
+    "x = e": "x := e",
+    "x <- e": "x := e",
+}
+"""Constructs that some language writes in its own way."""
+
+_OPERATIONS = {"e + e": operator.add, "e - e": operator.sub, "e * e": operator.mul}
+
+
+class Evaluation:
+    """One run of a program. In the checks, `value` is what `operand`, a part of the expression `e`, gave."""
+
+    def __init__(self, language: Language, program: Any) -> None:
+        parts = set(language.parts)
+        self.cells = bool(parts & {"cells", "cose-mfae"})
+        """Whether the environment maps names to addresses, rather than to values."""
+        self.by_reference = bool(parts & {"cbr", "cose-mfae-cbr"})
+        self.right_to_left = "rtl" in parts
+        self._language = language
+        self._steps_left = limits.current().steps
+        self._program = self._latest = program
+
+    def step(self, e: Any) -> tuple[Any, ...]:
+        """Count the step that is about `e`, and take `e` apart: its construct, then its operands."""
+        if type(e) is not int:
+            self._latest = e
+        self._steps_left -= 1
+        if self._steps_left < 0:
+            cause = f"the program may loop for ever (it was still at {self._show(self._latest, 50)})"
+            raise limits.too_many_steps(cause, self._place(self._latest))
+        if type(e) is Node:
+            return SYNONYMS.get(e.con, e.con), *e.args
+        return "n" if type(e) is int else "x", e
+
+    def in_order(self, e: Node) -> tuple[Any, ...]:
+        """The operands of an arithmetic expression, in the order of their evaluation."""
+        return e.args[::-1] if self.right_to_left and e.con != "e * e" else e.args
+
+    def calculate(self, e: Node, first: int, second: int) -> int:
+        """The result of an arithmetic expression, from the values of its operands `in_order`."""
+        if self.right_to_left:
+            first, second = second, first
+        try:
+            return bounded(_OPERATIONS[e.con](first, second))
+        except LimitError:
+            raise limits.too_many_digits(self._place(e)) from None
+
+    def shares_argument(self, function: Node, e: Node) -> bool:
+        """Whether the call `e` passes its argument's own cell."""
+        is_variable = type(e.args[1]) is Name
+        if function.con != "refun x.e":
+            return is_variable and self.by_reference
+        if not is_variable:
+            raise self._stuck("invalid operation: the argument of a refun must be a variable", e)
+        return True
+
+    def lookup(self, environment: Map, name: Name, e: Any) -> Any:
+        if (found := environment.entries.get(name)) is None:
+            raise self._stuck(f"free identifier: {self._show(name)}", e)
+        return found
+
+    def present(self, content: Any, address: Address, e: Any) -> Any:
+        """Only a starting environment or store can hold an address that has no cell."""
+        if content is None:
+            raise self._stuck(f"{address} is not in the store", e)
+        return content
+
+    def expect_number(self, value: Any, operand: Any, e: Node) -> None:
+        if type(value) is not int:
+            raise self._unusable("invalid operation", value, operand, e)
+
+    def expect_box(self, value: Any, operand: Any, e: Node) -> None:
+        if not isinstance(value, Address):
+            raise self._unusable("not a box", value, operand, e)
+
+    def expect_closure(self, value: Any, operand: Any, e: Node) -> tuple[Any, ...]:
+        """Its function and its environment."""
+        if type(value) is not Node or value.con != CLOSURE:
+            raise self._unusable("not a function", value, operand, e)
+        return value.args
+
+    def expect_field(self, value: Any, operand: Any, field: Name, e: Node) -> Any:
+        """The field's address."""
+        if type(value) is not Node or value.con != RECORD:
+            raise self._unusable("not a record", value, operand, e)
+        if (address := value.args[0].entries.get(field)) is None:
+            raise self._stuck(f"no such field: {self._show(field)}", e)
+        return address
+
+    def _unusable(self, complaint: str, value: Any, operand: Any, e: Node) -> StuckError:
+        origin = "" if type(operand) is int else f"{self._show(operand)} gives "
+        return self._stuck(f"{complaint}: {origin}{self._show(value)}", e)
+
+    def _stuck(self, reason: str, e: Any) -> StuckError:
+        return StuckError(f"stuck: {reason}", self._place(e))
+
+    def _place(self, e: Any) -> Place | None:
+        return getattr(e, "at", None) or getattr(self._program, "at", None)
+
+    def _show(self, term: Any, limit: int = 70) -> str:
+        return self._language.printer().brief(term, limit)
