@@ -2,6 +2,7 @@
 
 from attrs import field, frozen
 
+from bigstep import formats
 from bigstep.inputs import Text, goal_of, source_of
 from bigstep.languages import LanguageLike, definition
 from bigstep.results import Result, result_of
@@ -11,14 +12,43 @@ from proofs.derivation import Step
 from semantics.errors import BigstepError
 from semantics.language import Language
 
+_MOST_DISPLAYED = 20
+
+
+class _Drawable:
+    """What a derivation and a verdict have in common."""
+
+    __slots__ = ()
+    _language: Language
+    _checked: Checked
+
+    def render(
+        self,
+        format: str = "tree",
+        *,
+        width: int | None = None,
+        depth: int | None = None,
+        abbreviate: bool = True,
+        split: bool = True,
+        fragment: bool = False,
+    ) -> str | bytes:
+        """In a format of `bigstep render`, with any mistakes marked: bytes for pdf and png, and otherwise text."""
+        style = formats.Style(width=width, depth=depth, abbreviate=abbreviate, split=split, fragment=fragment)
+        return formats.whole(formats.draw(self._language, self._checked, format, style))
+
 
 @frozen(eq=False)
-class Derivation:
+class Derivation(_Drawable):
     """A derivation that the kernel has accepted. `str` gives the text that `check` reads."""
 
     steps: int
     _language: Language = field(alias="_language")
     _root: Step = field(alias="_root", repr=False)
+    _checked: Checked = field(init=False, repr=False)
+
+    @_checked.default
+    def _accepted(self) -> Checked:
+        return formats.accepted(self._root, self.steps)
 
     @property
     def result(self) -> Result:
@@ -29,9 +59,10 @@ class Derivation:
         )
 
     def __str__(self) -> str:
-        from proofs.text_writer import write_text
+        return str(self.render("text"))
 
-        return "".join(f"{line}\n" for line in write_text(self._language, self._root, self._language.printer()))
+    def _repr_html_(self) -> str:
+        return formats.notebook_html(self._language, self._checked)
 
 
 @frozen
@@ -49,7 +80,7 @@ class Message:
 
 
 @frozen(eq=False)
-class Verdict:
+class Verdict(_Drawable):
     """It is true only for a valid derivation."""
 
     status: str
@@ -75,6 +106,12 @@ class Verdict:
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self.errors + self.holes), self.summary()])
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        messages = "\n\n".join([*map(str, (self.errors + self.holes)[:_MOST_DISPLAYED]), self.summary()])
+        return f"{formats.notebook_html(self._language, self._checked)}<pre>{escape(messages)}</pre>"
 
 
 def verdict_of(language: Language, checked: Checked) -> Verdict:

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from attrs import field, frozen
 
+from bigstep import formats
 from semantics import language as internal
 from semantics.rulefile import loading
 
@@ -23,6 +24,14 @@ class Language:
     def rules(self) -> tuple[str, ...]:
         """The names of its rules, in order."""
         return tuple(rule.name for rule in self._definition.rules)
+
+    def render(self, format: str = "text", *, width: int | None = None, fragment: bool = False) -> str | bytes:
+        """Its rules, in a format of `bigstep rules`: bytes for pdf and png, and otherwise text."""
+        style = formats.Style(width=width, fragment=fragment)
+        return formats.whole(formats.draw_rules(self._definition, format, style))
+
+    def _repr_html_(self) -> str:
+        return str(self.render("html", fragment=True))
 
 
 LanguageLike: TypeAlias = "Language | str | os.PathLike[str]"

@@ -6,11 +6,14 @@ from typing import Any
 
 from attrs import define
 
-from proofs.derivation import Step, tour
+from proofs.derivation import Step, steps, tour
+from semantics import limits
+from semantics.errors import LimitError
 from semantics.language import Language
 from semantics.notation.printer import Operand, Parts, Printer
+from semantics.primitives import lookup
 from semantics.rules import Sort
-from semantics.terms import UNKNOWN, Map, Name, Node, Term
+from semantics.terms import UNKNOWN, Map, Name, Node, Term, children
 
 _NAME_WIDTH = 3
 _ENTRY_WIDTH = 6
@@ -29,6 +32,10 @@ class Entry:
     base: "Entry | None" = None
     """For a named map: an earlier one, which it is defined as an update of, at `keys`."""
     keys: tuple[Any, ...] = ()
+
+    def abbreviate(self) -> None:
+        """Its name is empty until it is given its number."""
+        self.name, self.width = self.name or "", _NAME_WIDTH
 
 
 class Legend:
@@ -70,7 +77,7 @@ class Legend:
             return self.printer.parts(entry.term)
         return [
             Operand(entry.base.term),
-            *self.printer.entries([(key, entry.term.entries[key]) for key in entry.keys]),
+            *self.printer.entries([(key, lookup(entry.term, key)) for key in entry.keys]),
         ]
 
     def text(self, parts: Parts) -> str:
@@ -118,21 +125,26 @@ class Legend:
         width = sum(part.width if type(part) is Entry else _width(part) for part in parts)
         width += max(len(term.con) - len(parts), 0) if type(term) is Node else 5 * len(term.entries)
         entry = self._equal[identity] = Entry(term, sort, width)
-        if large or (width > self.width and parts):
-            entry.name, entry.width = "", _NAME_WIDTH
-            self.definitions.append(entry)
-            if large:
-                entry.base, entry.keys = parts[0], (term.key,)
-            elif type(term) is Map:
-                self._find_base(entry)
+        if large:
+            entry.base, entry.keys = parts[0], (term.key,)
+        if parts:
+            self._consider(entry)
         return entry
 
-    def _find_base(self, entry: Entry) -> None:
-        """A map that was written out in full is defined by update too, if a recent one is close to it."""
+    def _consider(self, entry: Entry) -> None:
+        """Decide whether a new entry is to have a name."""
+        if entry.base or entry.width > self.width:
+            entry.abbreviate()
+            self.definitions.append(entry)
+            if type(entry.term) is Map and not entry.base:
+                self._find_base(entry, min(2, len(entry.term.entries) - 1))
+
+    def _find_base(self, entry: Entry, most: int) -> None:
+        """A map that was written out in full is defined by update too, if a recent one differs in `most` keys."""
         table = entry.term
         recent = self._recent.setdefault(entry.sort, [])
         own = self._entries.get(id(table.base))
-        fewest = min(3, len(table.entries))
+        fewest = most + 1
         for other in [*([own] if own and own.name is not None else []), *recent[: -_RECENT - 1 : -1]]:
             before = other.term.entries
             if self._is_large(other.term) or any(key not in table.entries for key in before):
@@ -150,6 +162,45 @@ class Legend:
             while not entry.name or entry.name in self._taken:
                 counts[entry.sort] += 1
                 entry.name = f"{mark}{self.printer.metavariable(entry.sort.name)}{counts[entry.sort]}"
+
+
+def require_printable(root: Step) -> None:
+    """Refuse, before any of it is printed, a derivation that would pass the size limit if nothing had a name."""
+    lengths: dict[int, int] = {}
+    room = limits.current().size
+    for step in steps(root):
+        for term in (*step.terms, *(arg for condition in step.conditions for arg in condition.args)):
+            room -= _full_length(term, lengths)
+            if room < 0:
+                raise LimitError(
+                    f"the size limit was reached: written out in full, this derivation takes more than "
+                    f"{limits.current().size} bytes; leave out --no-abbreviate, or raise the limit with --max-size"
+                )
+
+
+def _full_length(root: Any, lengths: dict[int, int]) -> int:
+    def length(term: Any) -> int:
+        return lengths[id(term)] if isinstance(term, Node | Map) else _width(term)
+
+    todo = [root] if isinstance(root, Node | Map) else []
+    while todo:
+        term = todo.pop()
+        if id(term) in lengths:
+            continue
+        is_update = type(term) is Map and term.base is not None
+        parts = [term.base, term.key, term.entries[term.key]] if is_update else list(children(term))  # type: ignore[union-attr]
+        if waiting := [part for part in parts if isinstance(part, Node | Map) and id(part) not in lengths]:
+            todo += [term, *waiting]
+        elif isinstance(term, Node):
+            lengths[id(term)] = sum(map(length, parts)) + max(len(term.con) - len(parts), 1)
+        elif term.base is None:
+            lengths[id(term)] = sum(map(length, parts)) + _ENTRY_WIDTH * len(term.entries)
+        else:
+            old = term.base.entries.get(term.key)
+            lengths[id(term)] = sum(map(length, parts)) + (
+                _ENTRY_WIDTH if old is None else -length(old) - length(term.key)
+            )
+    return length(root)
 
 
 def _width(leaf: Any) -> int:

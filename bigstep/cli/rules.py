@@ -1,10 +1,11 @@
 import click
 
-from bigstep.cli import options
+from bigstep import formats
+from bigstep.cli import drawing, options
 from bigstep.cli.console import Output, json_line, wants_ascii
+from semantics.language import Language
 from semantics.rulefile import catalogue
 from semantics.rulefile.loading import load_language
-from semantics.rulefile.writing import rule_lines, write_language
 
 
 @click.command("rules")
@@ -12,41 +13,49 @@ from semantics.rulefile.writing import rule_lines, write_language
 @click.option(
     "--format",
     "format_name",
-    type=click.Choice(["text", "source"]),
-    help="source: one self-contained rule file.",
+    type=click.Choice(formats.RULE_FORMATS),
+    help="source is one self-contained rule file.  [default: by the extension of -o, else text]",
 )
+@options.together(drawing.width, drawing.fragment)
 @options.together(options.as_json, options.output, options.ascii, options.limit_options)
-def command(language_name: str | None, format_name: str | None, as_json: bool, output_path: str | None) -> int:
+def command(
+    language_name: str | None,
+    format_name: str | None,
+    width: int | None,
+    fragment: bool,
+    as_json: bool,
+    output_path: str | None,
+) -> int:
     """List the languages, or print the rules of one.
 
     \b
     Examples:
       bigstep rules
       bigstep rules -l mfae+cbr
+      bigstep rules -l bfae -o rules.tex --fragment
       bigstep rules -l bfae --format source -o mine.rules
     """
     output = Output(output_path, [language_name or ""])
-    if language_name is None and format_name is None:
+    chosen = format_name or formats.format_of(output.path or "", formats.RULE_FORMATS)
+    if language_name is None and format_name is None and chosen == "text":
         output.write(_catalogue(as_json))
+    elif as_json or (format_name is None and formats.format_of(output.path or "") == "json"):
+        output.write([_as_json(load_language(language_name or "bfae"))])
     else:
-        language = load_language(language_name or "bfae")
-        show = language.printer(ascii=wants_ascii()).show
-        if as_json:
-            rules = [
-                {"name": r.name, "premises": list(map(show, r.premises)), "conclusion": show(r.conclusion)}
-                for r in language.rules
-            ]
-            output.write([json_line({"language": language.name, "rules": rules})])
-        elif format_name == "source" or (format_name is None and (output_path or "").endswith(".rules")):
-            output.write(write_language(language, ascii=wants_ascii()).splitlines())
-        else:
-            output.write(
-                [line for rule in language.rules for line in [*rule_lines(language, rule, ascii=wants_ascii()), ""]][
-                    :-1
-                ]
-            )
+        drawing.require_file(chosen, output)
+        style = formats.Style(width=width, fragment=fragment, ascii=drawing.is_ascii(chosen))
+        output.write(formats.draw_rules(load_language(language_name or "bfae"), chosen, style))
     output.close()
     return 0
+
+
+def _as_json(language: Language) -> str:
+    show = language.printer(ascii=wants_ascii()).show
+    rules = [
+        {"name": rule.name, "premises": list(map(show, rule.premises)), "conclusion": show(rule.conclusion)}
+        for rule in language.rules
+    ]
+    return json_line({"language": language.name, "rules": rules})
 
 
 def _catalogue(as_json: bool) -> list[str]:

@@ -1,0 +1,98 @@
+"""The options of the commands that draw, and where what they draw goes."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+from attrs import frozen
+
+from bigstep import formats
+from bigstep.cli import options
+from bigstep.cli.console import Output, wants_ascii
+from proofs.checking import Checked
+from semantics.language import Language
+
+width = click.option(
+    "--width",
+    type=click.IntRange(formats.NARROWEST, formats.WIDEST),
+    metavar="N",
+    help="The width to fit, in characters.  [default: the terminal's, A4's or a slide's]",
+)
+fragment = click.option("--fragment", is_flag=True, help="The picture alone, to go into a latex, pdf or html document.")
+style_options = options.together(
+    click.option(
+        "--format",
+        "format_name",
+        type=click.Choice(formats.FORMATS),
+        metavar="NAME",
+        help=f"{', '.join(formats.FORMATS)}.  [default: by the extension of -o; tree on a terminal; else text]",
+    ),
+    width,
+    click.option("--depth", type=click.IntRange(1), metavar="N", help="Show only this many levels of steps."),
+    click.option("--abbreviate/--no-abbreviate", default=True, help="Name large terms, and define the names."),
+    click.option("--split/--no-split", default=True, help="Cut a tree that does not fit into named subtrees."),
+    fragment,
+)
+
+
+def require_file(format: str, output: Output) -> None:
+    if format in formats.BINARY and (output.is_terminal or _is_terminal(output.path)):
+        raise click.UsageError(f"{format} is not for a terminal; write it to a file with -o picture.{format}")
+
+
+def _is_terminal(path: str | None) -> bool:
+    if path is None or not os.access(path, os.W_OK) or not Path(path).is_char_device():
+        return False
+    with open(path, "wb") as device:
+        return device.isatty()
+
+
+def is_ascii(format: str) -> bool:
+    """A document is not limited by the terminal's locale, and LaTeX spells every symbol in ASCII anyway."""
+    if format in formats.DOCUMENTS:
+        return format != "latex" and bool(click.get_current_context().meta.get("ascii"))
+    return wants_ascii()
+
+
+@frozen
+class Drawing:
+    format: str
+    style: formats.Style
+    output: Output
+    """For the lines of `--json`, and for the picture unless that has a file to itself."""
+    file: Output | None
+    """Where the picture goes; None where `--json` takes its place."""
+
+    @staticmethod
+    def of(
+        inputs: Sequence[options.Input],
+        language_name: str,
+        *,
+        format_name: str | None,
+        output_path: str | None,
+        as_json: bool,
+        width: int | None,
+        **style: Any,
+    ) -> "Drawing":
+        output = Output(output_path, [*map(str, inputs), language_name])
+        format = format_name or ("tree" if output.is_terminal else formats.format_of(output.path or ""))
+        if width is None and format in ("tree", "table") and (output.is_terminal or "COLUMNS" in os.environ):
+            width = min(max(shutil.get_terminal_size().columns, formats.NARROWEST), formats.WIDEST)
+        colour = output.is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        chosen = formats.Style(width=width, ascii=is_ascii(format), colour=colour, **style)
+        if as_json and (output.path is None or format in formats.TEXTS):
+            return Drawing(format, chosen, output, None)
+        if len(inputs) > 1 and (output.path or (format in formats.DOCUMENTS and format != "latex")):
+            raise click.UsageError("a file holds one derivation; with -o or this format, give one input")
+        require_file(format, output)
+        return Drawing(format, chosen, Output(None) if as_json else output, output)
+
+    def draw(self, language: Language, checked: Checked, item: options.Input) -> None:
+        if self.file is not None:
+            title = "Derivation" if str(item) in ("-", "-e") else os.path.basename(str(item))
+            self.file.write(formats.draw(language, checked, self.format, self.style, title))
+            if self.file is not self.output:
+                self.file.close()

@@ -1,0 +1,194 @@
+"""The formats that derivations and rules are written in. The code of a format is imported when it is used."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+
+from attrs import evolve, frozen
+
+from bigstep.results import result_of
+from proofs.checking import Checked
+from proofs.derivation import Step, rebuild, tour
+from proofs.kernel import Report
+from proofs.legend import require_printable
+from semantics.errors import InputError, LimitError
+from semantics.language import Language
+from semantics.limits import collector_paused
+from semantics.notation.printer import Printer
+
+TEXTS = ("text", "outline", "json", "summary")
+DOCUMENTS = ("latex", "svg", "pdf", "png", "html")
+FORMATS = ("tree", *TEXTS, "table", "csv", "markdown", *DOCUMENTS)
+RULE_FORMATS = ("text", "source", *DOCUMENTS)
+BINARY = ("pdf", "png")
+NARROWEST, WIDEST = 30, 1000
+_EXTENSIONS = {".tex": "latex", ".md": "markdown", ".htm": "html", ".rules": "source"} | {
+    f".{name}": name for name in ("json", "csv", "svg", "pdf", "png", "html")
+}
+MOST_STEPS = {"png": 1_000, "svg": 1_000, "pdf": 5_000, "latex": 5_000, "html": 50_000}
+_MOST_CHARACTERS_A_STEP = 200
+_IN_A_NOTEBOOK = 300
+
+Drawn = bytes | Iterable[str]
+"""Bytes, or lines without their ends."""
+
+
+@frozen(kw_only=True)
+class Style:
+    abbreviate: bool = True
+    split: bool = True
+    depth: int | None = None
+    """How many levels of steps to show."""
+    width: int | None = None
+    """In characters."""
+    fragment: bool = False
+    ascii: bool = False
+    colour: bool = False
+    """Whether a terminal's colours may be used."""
+    syntax: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.depth is not None and self.depth < 1:
+            raise InputError(f"the depth is a number of levels, 1 or more, but found {self.depth}")
+        if self.width is not None and not NARROWEST <= self.width <= WIDEST:
+            raise InputError(f"the width is a number of characters, {NARROWEST} to {WIDEST}, but found {self.width}")
+
+    def printer(self, language: Language) -> Printer:
+        syntax = self.syntax if self.syntax in language.syntaxes else None
+        return language.printer(syntax or "paper", ascii=self.ascii, braces=True)
+
+
+def format_of(path: str, choices: Sequence[str] = FORMATS) -> str:
+    """The format that a file's extension asks for."""
+    name = _EXTENSIONS.get(Path(path).suffix.lower())
+    return name if name and name in choices else "text"
+
+
+def accepted(root: Step, steps: int) -> Checked:
+    """For a derivation that has passed the kernel."""
+    return Checked(root, Report(steps, [], []), [], [], [])
+
+
+def page(language: Language, checked: Checked, *, title: str) -> str:
+    """One self-contained HTML file. Of a derivation too large for a page, it has the levels that fit."""
+    style = Style(depth=_deepest(checked, MOST_STEPS["html"]))
+    return str(whole(draw(language, checked, "html", style, title)))
+
+
+def notebook_html(language: Language, checked: Checked) -> str:
+    style = Style(depth=_deepest(checked, _IN_A_NOTEBOOK), fragment=True)
+    return str(whole(draw(language, checked, "html", style)))
+
+
+def whole(drawn: Drawn) -> str | bytes:
+    return drawn if isinstance(drawn, bytes) else "".join(f"{line}\n" for line in drawn)
+
+
+def draw(language: Language, checked: Checked, format: str, style: Style, title: str = "Derivation") -> Drawn:
+    _require_known(format, FORMATS, style)
+    root = checked.root
+    if root is None and format != "html":
+        raise InputError("there is no step to draw")
+    with collector_paused():
+        if root and format in TEXTS:
+            return _written(language, checked, root, format, style)
+        most = MOST_STEPS.get(format)
+        if most:
+            _require_room(checked, format, style, most)
+        if root and not style.abbreviate:
+            require_printable(_pruned(root, style.depth))
+        from proofs.pictures.content import Content
+        from proofs.pictures.drawing import derivation_picture
+
+        content = Content(language, style.printer(language), checked, abbreviate=style.abbreviate, depth=style.depth)
+        if most and format != "html" and content.is_longer_than(most * _MOST_CHARACTERS_A_STEP):
+            raise LimitError(
+                f"the limit of {most * _MOST_CHARACTERS_A_STEP} characters for {format} was reached; "
+                f"{'give a --depth' if style.abbreviate else 'leave out --no-abbreviate'}, or use --format html"
+            )
+        options = {"split": style.split, "fragment": style.fragment, "colour": style.colour}
+        return derivation_picture(content, format, title=title, width=style.width, **options)
+
+
+def draw_rules(language: Language, format: str, style: Style) -> Drawn:
+    from semantics.rulefile.writing import rule_lines, write_language
+
+    _require_known(format, RULE_FORMATS, style)
+    if format == "source":
+        return write_language(language, ascii=style.ascii).splitlines()
+    if format == "text":
+        blocks = (rule_lines(language, rule, ascii=style.ascii, width=style.width or 90) for rule in language.rules)
+        return [line for block in blocks for line in [*block, ""]][:-1]
+    from proofs.pictures.drawing import rules_picture
+
+    return rules_picture(language, style.printer(language), format, width=style.width, fragment=style.fragment)
+
+
+def _require_known(format: str, choices: Sequence[str], style: Style) -> None:
+    if format not in choices:
+        raise InputError(f"unknown format `{format}`; choose one of {', '.join(choices)}")
+    if style.fragment and format not in DOCUMENTS:
+        raise InputError(f"{format} has no fragments; --fragment is for latex, pdf and html")
+
+
+def _require_room(checked: Checked, format: str, style: Style, most: int) -> None:
+    deepest = _deepest(checked, most)
+    if deepest and (style.depth is None or style.depth > deepest):
+        other = "html" if checked.report.steps <= MOST_STEPS["html"] else "text"
+        raise LimitError(
+            f"the limit of {most} steps for {format} was reached: this derivation has {checked.report.steps}; "
+            f"--depth {deepest} shows as many levels as fit, and --format {other} shows all"
+        )
+
+
+def _deepest(checked: Checked, most: int) -> int | None:
+    """The greatest depth that shows at most so many steps; None if all can be shown."""
+    if checked.root is None or checked.report.steps <= most:
+        return None
+    levels = Counter(depth for _, depth, entering in tour(checked.root) if entering)
+    return sum(total <= most for total in accumulate(levels.values()))
+
+
+def _pruned(root: Step, depth: int | None) -> Step:
+    """With holes for the steps at this depth that have premises."""
+    if depth is None:
+        return root
+    last = {step for step, level, _ in tour(root) if level == depth - 1 and step.premises}
+    return rebuild(
+        root, lambda s, premises: Step(None, s.form, s.terms, at=s.at) if s in last else evolve(s, premises=premises)
+    )
+
+
+def _written(language: Language, checked: Checked, root: Step, format: str, style: Style) -> Iterable[str]:
+    printer = style.printer(language)
+    if format == "summary":
+        lines = [f"steps: {checked.report.steps}"]
+        if checked.status != "valid":
+            return [*lines, f"status: {checked.status}"]
+        result = result_of(language, printer, language.results(root.form, root.terms)[0], None)
+        return [*lines, f"kind: {result.kind}", f"value: {result}"]
+    root = _pruned(root, style.depth)
+    if format == "json":
+        from proofs.json_writer import write_json
+
+        return write_json(language, root)
+    from proofs.text_writer import write_text
+
+    if not style.abbreviate:
+        require_printable(root)
+    text = write_text(language, root, printer, outline=format == "outline", abbreviate=style.abbreviate)
+    return _with_remarks(text, root, checked) if checked.mistakes else text
+
+
+def _with_remarks(lines: Iterable[str], root: Step, checked: Checked) -> Iterator[str]:
+    """A comment on the line of each wrong step. Steps are told by their places, which pruning keeps."""
+    remarks = {finding.step.at: finding.message.partition("\n")[0] for finding in checked.mistakes if finding.step}
+    said = (
+        remark
+        for step, _, entering in tour(root)
+        for remark in ([remarks.get(step.at)] if entering else [None] * len(step.conditions))
+    )
+    for line in lines:
+        remark = None if line.startswith("def ") or line.strip() in ("", "}", "};") else next(said)
+        yield f"{line}   // wrong: {remark}" if remark else line

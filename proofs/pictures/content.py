@@ -1,0 +1,190 @@
+"""What a picture of a derivation shows, whatever its format and its width."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from attrs import Factory, define
+
+from proofs.checking import Checked, Finding
+from proofs.derivation import Step, steps
+from proofs.legend import Entry
+from proofs.pictures.names import Names
+from proofs.pictures.spans import SPACE, STORE_COLOURS, Line, Span, prose, span_of, visible
+from semantics.language import Language
+from semantics.notation.printer import Operand, Printer
+from semantics.rules import Sort
+
+_FEW_STEPS, _ONE_ENTRY = 8, 12
+"""In a derivation of few steps there is room for a table of one entry wherever it is used."""
+_MOST_NOTES = 50
+_FURTHER_NAMES = 30
+"""Where steps are left out, so is the far end of what their terms are made of."""
+_EXCERPT = 60
+
+
+@define(eq=False)
+class Shown:
+    """One step of the picture."""
+
+    step: Step
+    depth: int
+    premises: list["Shown"] = Factory(list)
+    left_out: int = 0
+    """How many steps above it are beyond the depth that is shown."""
+    findings: list[int] = Factory(list)
+    """The numbers of the notes about it, or about the steps that are left out."""
+    colour: str = ""
+    operands: dict[int, Line] = Factory(dict)
+    judgment: Line = Factory(list)
+    conditions: list[Line] = Factory(list)
+    label: Line = Factory(list)
+
+
+class Content:
+    def __init__(
+        self, language: Language, printer: Printer, checked: Checked, *, abbreviate: bool, depth: int | None
+    ) -> None:
+        self.language, self.printer, self.checked = language, printer, checked
+        found = [(f, "wrong") for f in checked.syntax_errors + checked.mistakes] + [(f, "hole") for f in checked.holes]
+        self.findings: list[tuple[Finding, str]] = sorted(found, key=lambda f: f[0].place.offset if f[0].place else 0)
+        """Each with its colour. Notes are numbered from 1 in this order."""
+        self.steps = self._choose(checked.root, depth) if checked.root else []
+        """Each before its premises."""
+        widest_table = None if not abbreviate else _ONE_ENTRY if len(self.steps) <= _FEW_STEPS else 0
+        self.names = Names(language, printer, self._terms(), widest_table)
+        self._colours: dict[Entry, str] = {}
+        self._store: Entry | None = None
+        self._set_all()
+        self._inks = {entry.name: colour for entry, colour in self._colours.items() if entry.name}
+        if any(shown.left_out for shown in self.steps):
+            self.names.allow(_FURTHER_NAMES)
+
+    def tour(self) -> Iterator[tuple[Shown, bool]]:
+        """The order of evaluation: each step with True before its premises, and with False after them."""
+        todo = [(shown, True) for shown in self.steps[:1]]
+        while todo:
+            shown, entering = todo.pop()
+            yield shown, entering
+            if entering:
+                todo += [(shown, False), *((premise, True) for premise in reversed(shown.premises))]
+
+    def lines(self) -> Iterator[Line]:
+        """All its text."""
+        for shown in self.steps:
+            yield from (shown.judgment, shown.label, *shown.conditions)
+        for group in (*self.legend(), self.notes()):
+            yield from group
+
+    def is_longer_than(self, characters: int) -> bool:
+        return sum(len(span.text) for line in self.lines() for span in line) > characters
+
+    def legend(self) -> list[list[Line]]:
+        return [list(map(self.coloured, group)) for group in self.names.legend()]
+
+    def coloured(self, line: Line) -> Line:
+        """With the name of each store in that store's colour."""
+        return [
+            span._replace(colour=self._inks.get(span.text + span.subscript, ""))
+            if span.role == "metavariable"
+            else span
+            for span in line
+        ]
+
+    def notes(self) -> list[Line]:
+        """The first line of each explanation."""
+        notes = []
+        for number, (finding, colour) in enumerate(self.findings[:_MOST_NOTES], 1):
+            where = f"line {finding.place.line}: " if finding.place else ""
+            notes.append([self.mark(number), SPACE, *prose(where + finding.message.partition("\n")[0], colour)])
+        more = len(self.findings) - _MOST_NOTES
+        return notes + ([prose(f"and {more} more", "wrong")] if more > 0 else [])
+
+    def mark(self, number: int) -> Span:
+        colour = self.findings[number - 1][1]
+        sign = "?" if colour == "hole" else "X" if self.printer.ascii else "✗"
+        return Span("label", f"{sign}{number}", colour=colour)
+
+    def _choose(self, root: Step, depth: int | None) -> list[Shown]:
+        numbers: dict[Step | None, list[int]] = {}
+        for number, (finding, _) in enumerate(self.findings, 1):
+            numbers.setdefault(finding.step, []).append(number)
+        chosen = []
+        todo = [Shown(root, 1)]
+        while todo:
+            chosen.append(shown := todo.pop())
+            within = list(steps(shown.step)) if shown.depth == depth else [shown.step]
+            shown.left_out = len(within) - 1
+            shown.findings = [number for step in within for number in numbers.get(step, ())]
+            own = [self.findings[number - 1][1] for number in numbers.get(shown.step, ())]
+            is_wrong = "wrong" in own or not shown.step.form
+            shown.colour = "wrong" if is_wrong else "hole" if own or shown.step.rule is None else ""
+            if not shown.left_out:
+                shown.premises = [Shown(premise, shown.depth + 1) for premise in shown.step.premises]
+                todo += reversed(shown.premises)
+        return chosen
+
+    def _terms(self) -> Iterator[tuple[Any, Sort]]:
+        for shown, entering in self.tour():
+            if form := self.language.judgments.get(shown.step.form):
+                for index in form.inputs if entering else form.outputs:
+                    yield shown.step.terms[index], form.sorts[index]
+
+    def _set_all(self) -> None:
+        """Terms are printed in the order of evaluation, which is then the order of their names."""
+        environments: list[Entry | None] = []
+        for shown, entering in self.tour():
+            terms, form = shown.step.terms, self.language.judgments.get(shown.step.form)
+            for index in () if form is None else form.inputs if entering else form.outputs:
+                is_store = form and form.store and index in form.store
+                shown.operands[index] = (self._store_line if is_store else self.names.line)(terms[index])
+            if not entering:
+                environments.pop()
+                self._finish(shown)
+                continue
+            position = form.environment if form else None
+            environments.append(None if position is None else self.names.entry(terms[position]))
+            if position is not None and environments[-2:-1] not in ([], [None], environments[-1:]):
+                shown.operands[position] = [span._replace(changed=True) for span in shown.operands[position]]
+
+    def _store_line(self, term: Any) -> Line:
+        before, store = self._store, self.names.entry(term)
+        if store is None:
+            return self.names.line(term)
+        if store not in self._colours:
+            self._colours[store] = STORE_COLOURS[len(self._colours) % len(STORE_COLOURS)]
+            if before:
+                self.names.follows(before, store)
+        self._store = store
+        colour, changed = self._colours[store], before not in (None, store)
+        return [Span(role, text, subscript, colour, changed) for role, text, subscript, *_ in self.names.line(term)]
+
+    def _finish(self, shown: Shown) -> None:
+        step = shown.step
+        shown.judgment = self._judgment(shown) if step.form else self._unreadable(step)
+        for condition in step.conditions:
+            for term in condition.args:
+                self.names.entry(term)
+            shown.conditions.append(self.names.spans([Operand(condition)]))
+        name = "?" if step.rule is None and not shown.findings else step.rule
+        shown.label = [Span("label", visible(name), colour=shown.colour)] if name else []
+        for number in shown.findings[:2]:
+            shown.label += [SPACE, self.mark(number)] if shown.label else [self.mark(number)]
+
+    def _judgment(self, shown: Shown) -> Line:
+        operands = self.language.grammar.productions[shown.step.form].operands
+        line: Line = []
+        for part in self.printer.parts(shown.step.judgment):
+            if not isinstance(part, Operand):
+                if part.role != "space" or (line and line[-1] != SPACE):
+                    line.append(span_of(part, self.printer.ascii))
+                continue
+            assert part.slot is not None
+            index = next(i for i, var in enumerate(operands) if var is part.slot.var)
+            may_need_brackets = (part.slot.level or part.slot.guarded) and not part.slot.var.sort.key
+            line += self.names.line(part.term, part.slot) if may_need_brackets else shown.operands[index]
+        return line[:-1] if line[-1:] == [SPACE] else line
+
+    def _unreadable(self, step: Step) -> Line:
+        text = step.at.source.text[step.at.offset : step.at.offset + _EXCERPT + 1] if step.at else "?"
+        text = text.partition("\n")[0].partition(" by ")[0]
+        return prose(text if len(text) <= _EXCERPT else text[:_EXCERPT] + "...", "wrong")

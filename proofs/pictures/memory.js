@@ -1,0 +1,105 @@
+"use strict";
+
+// The picture of environment and store. `terms` is page.py's table, and `text` makes the nodes of a line.
+function memoryPicture(terms, text, element) {
+  const MOST_ROWS = 30;
+  const SVG = "http://www.w3.org/2000/svg";
+
+  // A table is stored as changes to its base.
+  function contents(table) {
+    const chain = [];
+    for (let at = table; at !== undefined; at = terms[at].base) chain.push(terms[at].entries);
+    return new Map(chain.reverse().flat());
+  }
+
+  // The values of a table. Those of its base count too, and need not be listed again, unless one is shadowed.
+  function within(term) {
+    const { parts, entries, base } = terms[term];
+    if (!entries) return parts ?? [];
+    if (base === undefined) return entries.map(([, value]) => value);
+    const shadows = entries.some(([key]) => has(base, key));
+    return shadows ? [...contents(term).values()] : [base, ...entries.map(([, value]) => value)];
+  }
+
+  function has(table, key) {
+    for (let at = table; at !== undefined; at = terms[at].base) {
+      if (terms[at].entries.some((entry) => entry[0] === key)) return true;
+    }
+    return false;
+  }
+
+  // The addresses that these terms lead to, also through the cells given.
+  const known = new Map();
+  function addresses(roots, cells = new Map()) {
+    const seen = new Set(roots.filter((term) => term !== undefined && term !== null));
+    for (const term of seen) {
+      if (!known.has(term)) known.set(term, within(term));
+      for (const next of cells.has(term) ? [cells.get(term)] : known.get(term)) seen.add(next);
+    }
+    return new Set([...seen].filter((term) => terms[term].address));
+  }
+
+  function table(caption, pairs, isWanted) {
+    const chosen = new Set(pairs.filter(isWanted).slice(-MOST_ROWS));
+    for (const pair of pairs.slice(-MOST_ROWS).reverse()) if (chosen.size < MOST_ROWS) chosen.add(pair);
+    const rows = new Map();
+    for (const [key, value] of pairs.filter((pair) => chosen.has(pair))) {
+      const cells = [element("th", "", text(terms[key].line)), element("td", "", text(terms[value].line))];
+      rows.set(key, element("tr", "", ...cells));
+    }
+    const rest = pairs.length ? pairs.length > chosen.size && `and ${pairs.length - chosen.size} more` : "empty";
+    const grid = element("table", "", ...rows.values());
+    return [rows, element("div", "", element("h2", "", caption), grid, element("div", "hint", rest || ""))];
+  }
+
+  function svg(tag, attributes, ...children) {
+    const made = document.createElementNS(SVG, tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    made.append(...children);
+    return made;
+  }
+
+  function arrow(frame, from, to, classes) {
+    const [start, end] = [from, to].map((row) => row.getBoundingClientRect());
+    const [x, y] = [start.right - frame.left, (start.top + start.bottom) / 2 - frame.top];
+    const height = (end.top + end.bottom) / 2 - frame.top;
+    const reach = 16 + Math.min(Math.abs(height - y) / 4, 28);
+    const path =
+      from.parentNode === to.parentNode
+        ? `M${x},${y + 3} C${x + reach},${y + 8} ${x + reach},${height - 8} ${x + 1},${height - 3}`
+        : `M${x},${y} C${x + 30},${y} ${end.left - frame.left - 30},${height} ${end.left - frame.left - 1},${height}`;
+    return svg("path", { d: path, class: `arrow ${classes}`, "marker-end": "url(#head)" });
+  }
+
+  // `roots` are the terms that the rest of the evaluation can still use; `earlier` is the store a moment ago.
+  return function draw(into, { environment, store, earlier, value, roots }) {
+    const [names, cells, old] = [environment, store, earlier ?? store].map(contents);
+    const live = addresses(roots, cells);
+    const pointedAt = new Set([...names.values(), value]);
+    const isWritten = (key) => old.get(key) !== cells.get(key);
+    const [nameRows, left] = table("Environment", [...names], () => false);
+    const [cellRows, right] = table("Store", [...cells], ([key]) => isWritten(key) || pointedAt.has(key));
+    const sources = [...nameRows].map(([key, row]) => [row, names.get(key), ""]);
+    for (const [key, row] of cellRows) {
+      row.classList.toggle("garbage", terms[key].address === true && !live.has(key));
+      row.classList.toggle("written", isWritten(key));
+      sources.push([row, cells.get(key), live.has(key) ? "" : "garbage"]);
+    }
+    if (environment === undefined) left.replaceChildren();
+    if (value !== undefined) {
+      const row = element("tr", "", element("td", "", text(terms[value].line)));
+      left.append(element("h2", "", "Result"), element("table", "", row));
+      sources.push([row, value, ""]);
+    }
+    into.replaceChildren(left, ...(store === undefined ? [] : [right]));
+    const frame = into.getBoundingClientRect();
+    const arrows = sources.flatMap(([row, term, classes]) =>
+      [...(cellRows.size ? addresses([term]) : [])]
+        .filter((address) => cellRows.has(address))
+        .map((address) => arrow(frame, row, cellRows.get(address), address === term ? classes : `${classes} captured`)),
+    );
+    const marker = { id: "head", refX: 6, refY: 3, markerWidth: 6, markerHeight: 6, orient: "auto" };
+    into.append(svg("svg", {}, svg("marker", marker, svg("path", { d: "M0,0 L6,3 L0,6z" })), ...arrows));
+  };
+}
+

@@ -1,0 +1,171 @@
+"""The page to explore: the derivation as flat tables of JSON, which `page.js` draws a part at a time."""
+
+import json
+from html import escape
+from typing import Any
+
+from proofs import kernel
+from proofs.derivation import Step
+from proofs.pictures import markup
+from proofs.pictures.content import Content, Shown
+from proofs.pictures.instances import Bindings, Occurrence, Program, bindings_of, still_needed
+from proofs.pictures.spans import Line, Span, span_of
+from semantics.notation.printer import Operand, Piece
+from semantics.primitives import entries, lookup
+from semantics.rules import Premise, Rule, Sort
+from semantics.terms import ADDRESS, UNKNOWN, Address, Map, Node, head
+
+_BODY = """<header>
+<h1>{title}</h1> <span id="status" class="{colour}">{status}</span>
+<nav>
+<button id="previous" aria-label="Previous moment">&larr;</button> <span id="moment" aria-live="polite"></span>
+<button id="next" aria-label="Next moment">&rarr;</button>
+<button id="unfold">Unfold</button> <button id="fold">Fold</button>
+</nav>
+<span class="hint">&larr; &rarr; follow the evaluation &middot; &uarr; &darr; go to a premise or the conclusion &middot;
+space folds &middot; n finds the next mark &middot; point at a name to see its value &middot;
+each store has its own colour, and is underlined where it is made</span>
+</header>
+<main id="tree"><noscript>The tree needs JavaScript.</noscript></main>
+<div id="panels">
+<section id="about"><div id="instance"></div><div id="place"></div></section>
+<section id="state"><div id="memory"></div></section>
+{findings}
+<section id="names"><h2>Names in this step</h2><div id="legend"></div></section>
+</div>
+<div id="tip" role="tooltip" hidden></div>
+<script type="application/json" id="data">{data}</script>
+<script>
+{script}</script>"""
+
+
+def page_html(content: Content, title: str) -> str:
+    checked = content.checked
+    count = checked.report.steps
+    body = _BODY.format(
+        title=escape(title),
+        colour={"valid": "green", "incomplete": "hole"}.get(checked.status, "wrong"),
+        status=f"{checked.status} &middot; {count} step{'s' * (count != 1)} &middot; {escape(content.language.name)}",
+        findings=_findings(content),
+        # With no `<` in it, nothing in the data can end its element.
+        data=json.dumps(_Export(content).data(), separators=(",", ":")).replace("<", "\\u003c"),
+        script=markup.resource("memory.js") + markup.resource("page.js"),
+    )
+    return markup.document(title, markup.styles("trees.css", "page.css"), body)
+
+
+def _findings(content: Content) -> str:
+    items = []
+    for number, (finding, colour) in enumerate(content.findings, 1):
+        first, _, rest = finding.message.partition("\n")
+        where = f"line {finding.place.line}: " if finding.place else ""
+        if finding.place and not finding.step:
+            rest = f"{finding.place.excerpt()}\n{rest}".rstrip()
+        button = f"<button>{markup.line_html([content.mark(number)])}</button>"
+        items.append(f'<li class="{colour}"><p>{button} {where}{escape(first)}</p><pre>{escape(rest)}</pre></li>')
+    return f'<section id="marks"><ol id="findings">{"".join(items)}</ol></section>' if items else ""
+
+
+class _Export:
+    """Spans, lines, terms and rules each have a table, and are referred to by their place in it."""
+
+    def __init__(self, content: Content) -> None:
+        self.content, self.language, self.names = content, content.language, content.names
+        self._spans: dict[Span, int] = {}
+        self._lines: dict[tuple[Span, ...], int] = {}
+        self._rules: dict[Rule, int] = {}
+        self._term_numbers: dict[Any, int] = {}
+        self._terms: list[tuple[Any, Sort]] = []
+        self._program = Program(self.language, content.printer, content.checked.root)
+        grammar = self.language.grammar
+        self._hold_addresses = {s for s in grammar.sorts if any(ADDRESS in r.heads for r in grammar.reachable(s))}
+
+    def data(self) -> dict[str, Any]:
+        places = dict.fromkeys(self.content.steps[:1], self._program.whole)
+        steps = [self._step(shown, places) for shown in self.content.steps]
+        terms = [self._term_row(*pair) for pair in self._terms]  # The list grows meanwhile.
+        rules = list(map(self._rule, self._rules))
+        legend = {line[0].text + line[0].subscript: self._line(line) for g in self.content.legend() for line in g}
+        lines = [[self._spans.setdefault(span, len(self._spans)) for span in line] for line in self._lines]
+        spans = [[markup.classes(span), span.text, span.subscript] for span in self._spans]
+        tables = {"steps": steps, "terms": terms, "rules": rules, "legend": legend, "lines": lines, "spans": spans}
+        return tables | {"program": self._program.text}
+
+    def _line(self, line: Line) -> int:
+        return self._lines.setdefault(tuple(line), len(self._lines))
+
+    def _step(self, shown: Shown, places: dict[Shown, Occurrence | None]) -> dict[str, Any]:
+        step, place = shown.step, places.pop(shown)
+        form, rule = self.language.judgments.get(step.form), self._rule_of(step)
+        bound: Bindings = bindings_of(self.language, rule, step) if rule else {}
+        places.update(zip(shown.premises, self._program.premises(rule, step, place), strict=False))
+        row = {
+            "depth": shown.depth,
+            "judgment": self._line(shown.judgment),
+            "label": self._line(shown.label),
+            "conditions": list(map(self._line, shown.conditions)) or None,
+            "colour": shown.colour or None,
+            "findings": shown.findings or None,
+            "leftOut": shown.left_out or None,
+            "rule": self._rules.setdefault(rule, len(self._rules)) if rule else None,
+            "bound": {self._spelt(var.name): self._term(term, var.sort) for var, term in bound.items()},
+            "place": [place.start, place.end] if place else None,
+        }
+        if form:
+            at = step.at or getattr(step.terms[form.subject], "at", None)
+            row["at"] = at and f"line {at.line}, column {at.column}"
+            before, after = form.store or (None, None)
+            roles = {"environment": form.environment, "before": before, "after": after, "value": form.value}
+            row |= {role: self._term(step.terms[i], form.sorts[i]) for role, i in roles.items() if i is not None}
+        return {key: value for key, value in row.items() if value is not None}
+
+    def _rule_of(self, step: Step) -> Rule | None:
+        if step.rule != "" or not step.form:
+            return self.language.rule(step.rule or "")
+        subject = step.terms[self.language.judgments[step.form].subject]
+        rules = self.language.rules_for(step.form, head(subject))
+        return next((rule for rule in rules if kernel.is_instance(rule, step)), rules[0] if len(rules) == 1 else None)
+
+    def _spelt(self, metavariable: str) -> str:
+        printer = self.content.printer
+        span = span_of(Piece("metavariable", printer.metavariable(metavariable)), printer.ascii)
+        return span.text + span.subscript
+
+    def _rule(self, rule: Rule) -> dict[str, Any]:
+        def line(pattern: Premise) -> int:
+            return self._line(self.names.spans([Operand(pattern)]))
+
+        return {
+            "name": rule.name,
+            "premises": list(map(line, rule.premises)),
+            "conclusion": line(rule.conclusion),
+            "needed": [list(map(self._spelt, names)) for names in still_needed(self.language, rule)],
+        }
+
+    def _term(self, term: Any, sort: Sort) -> int | None:
+        if term is UNKNOWN:
+            return None
+        key = self.names.entry(term, sort) or (type(term), term)
+        if key not in self._term_numbers:
+            self._term_numbers[key] = len(self._terms)
+            self._terms.append((term, sort))
+        return self._term_numbers[key]
+
+    def _term_row(self, term: Any, sort: Sort) -> dict[str, Any]:
+        """Its text, and what is needed to draw it as a table and to follow the addresses in it."""
+        entry = self.names.entry(term)
+        row: dict[str, Any] = {"line": self._line(self.content.coloured(self.names.line(term)))}
+        if entry is None:
+            return row | ({"address": True} if type(term) is Address else {})
+        if sort.key is None or sort.value is None:
+            operands = zip(term.args, self.language.grammar.productions[term.con].operands, strict=True)
+            parts = [self._term(arg, var.sort) for arg, var in operands if var.sort in self._hold_addresses]
+            return row | ({"parts": parts} if parts else {})
+        if entry.base:
+            base, pairs = entry.base.term, [(key, lookup(term, key)) for key in entry.keys]
+        elif type(term) is Node and term.args:
+            base, pairs = term.args[0], [term.args[1:]]
+        else:
+            base, pairs = None, entries(term) if type(term) is Map else []
+        row["entries"] = [[self._term(key, sort.key), self._term(value, sort.value)] for key, value in pairs]
+        return row | ({} if base is None else {"base": self._term(base, sort)})
