@@ -22,6 +22,10 @@ class Finding:
     rule: str | None = None
     step: Step | None = None
     """None for a syntax error."""
+    misconception: str = "a syntax error"
+    """A short phrase that is the same for all mistakes of one kind, and has none of the student's terms."""
+    follows: bool = False
+    """Whether the step is wrong only because of a slip that another finding reports."""
 
 
 @frozen
@@ -67,5 +71,6 @@ def check_source(language: Language, source: Source, goal: Node | None = None, *
             reader.place_steps()
         from proofs.explanations import findings
 
-        mistakes, holes = findings(language, root, report, None if meets_goal else goal, hints=hints)
+        missed_goal, written_for = None if meets_goal else goal, reader.written_for if reader else ""
+        mistakes, holes = findings(language, root, report, missed_goal, hints=hints, written_for=written_for)
         return Checked(root, report, syntax_errors, mistakes, holes, meets_goal)

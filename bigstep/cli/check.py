@@ -69,4 +69,11 @@ def command(
 
 
 def _fields(message: Message) -> dict[str, object]:
-    return {"line": message.line, "column": message.column, "rule": message.rule, "message": message.message}
+    return {
+        "line": message.line,
+        "column": message.column,
+        "rule": message.rule,
+        "message": message.message,
+        "misconception": message._finding.misconception,
+        "follows": message._finding.follows,
+    }

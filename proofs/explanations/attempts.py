@@ -1,0 +1,344 @@
+"""Holding a step against a rule, and going on past each flaw to find the others.
+
+Metavariables take their values in the order in which the rule computes, from what the student wrote.
+So a term that is wrong, but is then used as the rule says, is one flaw.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from attrs import frozen
+
+from proofs.derivation import Step
+from proofs.explanations.differences import Comparer
+from semantics.errors import LimitError
+from semantics.language import JudgmentForm
+from semantics.matching import Bindings, asks_for_fresh, holds, instantiate
+from semantics.primitives import UndefinedError, contains, fresh, lookup
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Sort, Var, variables
+from semantics.terms import UNKNOWN, Address, head
+
+_MOST_PREMISES = 50
+Order: TypeAlias = tuple[int | None, ...]
+"""For each judgment among a rule's premises, which of the step's premises stands for it."""
+
+
+@frozen
+class Site:
+    """One operand of a step's conclusion or of a premise, and the judgment of the rule that it answers to."""
+
+    step: Step
+    position: int
+    premise: int | None
+    """Counted among the rule's judgments; None for the conclusion."""
+    judgment: Compound
+    form: JudgmentForm
+
+    @property
+    def term(self) -> Any:
+        return self.step.terms[self.position]
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.judgment.args[self.position]
+
+    @property
+    def sort(self) -> Sort:
+        return self.form.sorts[self.position]
+
+    @property
+    def is_output(self) -> bool:
+        return self.position in self.form.outputs
+
+    @property
+    def is_subject(self) -> bool:
+        return self.position == self.form.subject
+
+    @property
+    def is_store(self) -> bool:
+        return self.position in (self.form.store or ())
+
+
+@frozen
+class Mismatch:
+    site: Site
+    expected: Any
+    """None where the term has not even the shape that the rule asks for."""
+
+
+@frozen
+class Failed:
+    """A side condition of the rule is false, or something that it computes has no value."""
+
+    what: Condition | Pattern
+
+
+@frozen
+class Missing:
+    premise: int
+
+
+@frozen
+class Extra:
+    step: Step
+
+
+@frozen
+class Disorder:
+    """The rule has the premise `first` before `second`, and the step has them the other way round."""
+
+    first: int
+    second: int
+    in_writing: bool
+    """If not, they are listed in order, and only the store goes through them backwards."""
+
+
+@frozen
+class Stray:
+    """A written side condition that is not the rule's."""
+
+    condition: Condition
+
+
+Flaw: TypeAlias = Mismatch | Failed | Missing | Extra | Disorder | Stray
+
+
+def value_of(pattern: Pattern, bound: Bindings) -> Any:
+    """None if the pattern has no value, or none yet."""
+    try:
+        return instantiate(pattern, bound)
+    except (KeyError, UndefinedError, LimitError):
+        return None
+
+
+def attempt(comparer: Comparer, rule: Rule, step: Step) -> "Attempt":
+    """The reading of the step, as an instance of the rule, that has the fewest flaws."""
+    wanted, written = len(rule.judgments), len(step.premises)
+    every = tuple(range(min(written, wanted + 1)))
+    orders: list[Order] = [every] if wanted == written else []
+    orders.append(Attempt(comparer, rule, step).likely_order())
+    if written == wanted - 1:
+        orders += [(*every[:gap], None, *every[gap:]) for gap in range(wanted)]
+    if written == wanted + 1:
+        orders += [(*every[:extra], *every[extra + 1 :]) for extra in every]
+
+    def fits(order: Order) -> bool:
+        return all(i is None or step.premises[i].form == j.con for i, j in zip(order, rule.judgments, strict=True))
+
+    made = [Attempt(comparer, rule, step).walk(order) for order in dict.fromkeys(orders) if fits(order)]
+    return min(made, key=lambda made: made.cost)
+
+
+class Attempt:
+    """The rule's conclusion must have the step's judgment form."""
+
+    def __init__(self, comparer: Comparer, rule: Rule, step: Step) -> None:
+        self.comparer, self.rule, self.step = comparer, rule, step
+        self.language = comparer.language
+        self.form = self.language.judgments[step.form]
+        self.flaws: list[Flaw] = []
+        self.bound: Bindings = {}
+        self.origins: dict[str, Site] = {}
+        """Where each metavariable got its value, in the order in which they did."""
+        self.definitions: dict[str, Pattern] = {}
+        """What a side condition `v = ...` says that a metavariable is."""
+        self.fresh: dict[str, Condition] = {}
+        self.premises: list[Step | None] = []
+        self.known_before: dict[int, Bindings] = {}
+        """For each missing premise, what was known when its turn came."""
+        self._later: list[Site | Condition] = []
+        first = sorted(self.form.inputs, key=lambda position: position != self.form.subject)
+        self._visit(self.sites(None, step, first))
+        self.applies = not self.flaws
+        """Whether the rule concludes anything about the step's inputs."""
+        # Rules that are only checked, such as those of types, are read from the conclusion upwards.
+        self._last = self.sites(None, step, self.form.outputs)
+        if not self.form.derivable and rule.judgments:
+            self._visit([site for site in self._last if site.term is not UNKNOWN])
+            self._last = []
+
+    def sites(self, premise: int | None, step: Step, positions: Sequence[int] | None = None) -> list[Site]:
+        judgment = self.rule.conclusion if premise is None else self.rule.judgments[premise]
+        form = self.language.judgments[judgment.con]
+        positions = (*form.inputs, *form.outputs) if positions is None else positions
+        return [Site(step, position, premise, judgment, form) for position in positions]
+
+    @property
+    def cost(self) -> int:
+        return sum(3 if isinstance(flaw, Mismatch) and flaw.site.is_subject else 2 for flaw in self.flaws)
+
+    @property
+    def objections(self) -> list[Flaw]:
+        """The flaws that speak against this rule, where several are about one construct."""
+        return [flaw for flaw in self.flaws if self._is_objection(flaw)]
+
+    def _is_objection(self, flaw: Flaw) -> bool:
+        if isinstance(flaw, Mismatch):
+            return flaw.site.is_output == (flaw.site.premise is not None)
+        return isinstance(flaw, Failed) and flaw.what not in self.fresh.values()
+
+    def likely_order(self) -> Order:
+        """Pair premises by what they are about, and then pair off those that are left."""
+        unused = dict(enumerate(self.step.premises[:_MOST_PREMISES]))
+        order: list[int | None] = []
+        for number, judgment in enumerate(self.rule.judgments):
+            scores = {i: self._likeness(number, step) for i, step in unused.items() if step.form == judgment.con}
+            best = max((i for i in scores if scores[i]), key=scores.__getitem__, default=None)
+            order.append(best)
+            if best is not None:
+                self._visit(self.sites(number, unused.pop(best)))
+        for number, judgment in enumerate(self.rule.judgments):
+            left = [i for i, step in unused.items() if step.form == judgment.con]
+            if order[number] is None and left:
+                order[number] = left[0]
+                del unused[left[0]]
+        return tuple(order)
+
+    def _likeness(self, number: int, premise: Step) -> int:
+        """0 if the premise is about something else."""
+        score = 1
+        for site in self.sites(number, premise):
+            if not site.is_output and (expected := value_of(site.pattern, self.bound)) is not None:
+                if self.comparer.same(expected, site.term, site.sort):
+                    score += 1
+                elif site.is_subject:
+                    return 0
+        return score
+
+    def foresee(self) -> "Attempt":
+        """Test the side conditions that need no premise. What they work out is not kept, as it may be an answer."""
+        known = dict(self.bound)
+        self._visit([condition for condition in self.rule.conditions if not asks_for_fresh(condition, known)])
+        self.bound = known
+        return self
+
+    def walk(self, order: Order) -> "Attempt":
+        self.premises = [None if index is None else self.step.premises[index] for index in order]
+        numbered = enumerate(self.premises)
+        for wanted in self.rule.premises:
+            if isinstance(wanted, Condition):
+                self._visit([wanted])
+                continue
+            number, premise = next(numbered)
+            if premise is None:
+                self.flaws.append(Missing(number))
+                self.known_before[number] = dict(self.bound)
+            else:
+                self._visit(self.sites(number, premise))
+        self._visit(self._last)
+        later, self._later = self._later, []
+        self._visit(later)
+        self.flaws += [Extra(step) for i, step in enumerate(self.step.premises[:_MOST_PREMISES]) if i not in order]
+        self.flaws += [Stray(written) for written in self.step.conditions[:_MOST_PREMISES] if self._is_stray(written)]
+        if disorder := self._disorder(order):
+            rest = [flaw for flaw in self.flaws if not (isinstance(flaw, Mismatch) and flaw.site.is_store)]
+            self.flaws = [disorder, *rest]
+        return self
+
+    def _visit(self, items: Sequence[Site | Condition]) -> None:
+        for item in items:
+            if isinstance(item, Condition):
+                self._test(item)
+            elif not self._bind(item.pattern, item.term, item):
+                self.flaws.append(Mismatch(item, value_of(item.pattern, self.bound)))
+            elif not self._knows(item.pattern):
+                self._later.append(item)
+            elif (expected := value_of(item.pattern, self.bound)) is None:
+                if not any(isinstance(flaw, Failed) for flaw in self.flaws):
+                    self.flaws.append(Failed(item.pattern))
+            elif not self.comparer.same(expected, item.term, item.sort):
+                self.flaws.append(Mismatch(item, expected))
+
+    def _knows(self, pattern: Pattern | Condition) -> bool:
+        return all(var.name in self.bound for var in variables(pattern))
+
+    def _bind(self, pattern: Pattern, term: Any, site: Site) -> bool:
+        """Give values to the metavariables that have none. False if the term has another shape."""
+        if isinstance(pattern, Compound):
+            return head(term) == pattern.con and all(
+                [self._bind(inner, arg, site) for inner, arg in zip(pattern.args, term.args, strict=True)]  # noqa: C419
+            )
+        if isinstance(pattern, Var) and pattern.name not in self.bound:
+            if head(term) not in pattern.sort.heads:
+                return False
+            self.bound[pattern.name], self.origins[pattern.name] = term, site
+        return True
+
+    def _test(self, condition: Condition) -> None:
+        left, right = condition.args[0], condition.args[-1]
+        if not self._knows(right):
+            self._later.append(condition)
+            return
+        if (address := asks_for_fresh(condition, self.bound)) and address.sort.kind == "address":
+            self.fresh[address.name] = condition
+            if (store := value_of(right, self.bound)) is not None:
+                self.bound[address.name] = self._allocated(address, store)
+        if condition.relation == "=" and isinstance(left, Var) and left.name not in self.bound:
+            self.definitions[left.name] = right
+        elif not self._knows(left) and not (condition.relation == "=" and isinstance(left, Compound)):
+            self._later.append(condition)
+            return
+        try:
+            is_true = holds(condition, self.bound)
+        except (KeyError, LimitError):
+            is_true = False
+        if not is_true:
+            self.flaws.append(Failed(condition))
+
+    def _allocated(self, address: Var, store: Any) -> Any:
+        """The address that the student seems to have picked: the one used most, and among those a fresh one."""
+        sites = self.sites(None, self.step, self.form.outputs)
+        sites += [site for number, step in enumerate(self.premises) if step for site in self.sites(number, step)]
+        used = [term for site in sites for term in self._in_place_of(address, site.pattern, site.term, site.sort)]
+        used += [written.args[0] for written in self.step.conditions if written.relation == "∉"]
+        votes = Counter(term for term in used if type(term) is Address)
+        return max(votes, key=lambda term: (votes[term], not contains(term, store))) if votes else fresh(store)
+
+    def _in_place_of(self, address: Var, pattern: Pattern, term: Any, sort: Sort) -> Iterator[Any]:
+        match pattern:
+            case Var() if pattern == address:
+                yield term
+            case Compound(con, args) if head(term) == con:
+                operands = self.language.grammar.productions[con].operands
+                for inner, arg, var in zip(args, term.args, operands, strict=True):
+                    yield from self._in_place_of(address, inner, arg, var.sort)
+            case Call("update", (table, key, value)) if head(term) in sort.heads and sort.key:
+                if key == address and (before := value_of(table, self.bound)) is not None:
+                    yield from (e.key for e in self.comparer.entries(before, term, sort) if e.written is not None)
+                if value == address and (known := value_of(key, self.bound)) is not None and contains(known, term):
+                    yield lookup(term, known)
+
+    def _is_stray(self, written: Condition) -> bool:
+        for own in self.rule.conditions:
+            if own.relation == written.relation and own.sort is written.sort:
+                values = [value_of(arg, self.bound) for arg in own.args]
+                if None in values:
+                    return False
+                orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]
+                anything = self.language.grammar.judgment
+                for order in orders:
+                    if all(self.comparer.same(x, y, anything) for x, y in zip(order, written.args, strict=True)):
+                        return False
+        return True
+
+    def _disorder(self, order: Order) -> Disorder | None:
+        places = [(number, index) for number, index in enumerate(order) if index is not None]
+        for first, index in places:
+            for second, other in places:
+                if first < second and index > other:
+                    return Disorder(first, second, True)
+        for flaw in self.flaws:
+            if isinstance(flaw, Mismatch) and flaw.site.premise is not None and flaw.site.form.store:
+                site, (start, end) = flaw.site, flaw.site.form.store
+                for second, index in places:
+                    later = self.step.premises[index]
+                    if (
+                        site.position == start
+                        and second > flaw.site.premise
+                        and later.form == site.step.form
+                        and self.comparer.same(flaw.expected, later.terms[start], site.sort)
+                        and self.comparer.same(later.terms[end], site.term, site.sort)
+                    ):
+                        return Disorder(flaw.site.premise, second, False)
+        return None

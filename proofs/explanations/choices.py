@@ -1,0 +1,97 @@
+"""Which rule a step most nearly is, and what to say when it names another."""
+
+from difflib import get_close_matches
+
+from proofs.derivation import Step
+from proofs.explanations.attempts import Attempt, Failed, Mismatch, attempt
+from proofs.explanations.differences import Comparer
+from proofs.explanations.faults import NOT_THERE, faults_of
+from proofs.explanations.wording import Fault, Row, judgment_of, listed
+from semantics.language import Language
+from semantics.rulefile import catalogue
+from semantics.rules import Rule
+from semantics.terms import head
+
+
+def candidates(language: Language, step: Step) -> tuple[Rule, ...]:
+    """The rules about the step's construct."""
+    return language.rules_for(step.form, head(step.terms[language.judgments[step.form].subject]))
+
+
+def rule_name(language: Language, step: Step) -> str | None:
+    """The rule that the step names, as the language spells it; failing that, a quick guess at the one meant."""
+    if named := language.rule(step.rule or ""):
+        return named.name
+    if step.rule:
+        return step.rule
+    rules = sorted(candidates(language, step), key=lambda rule: len(rule.judgments) != len(step.premises))
+    return rules[0].name if rules else None
+
+
+def nearest(comparer: Comparer, step: Step) -> Attempt | None:
+    """The rule that the step names, unless another does better. None if no rule is about such a judgment."""
+    named = comparer.language.rule(step.rule or "")
+    made = [attempt(comparer, rule, step) for rule in candidates(comparer.language, step)]
+    return min(
+        made,
+        key=lambda m: (not m.applies, bool(m.flaws), bool(m.objections), m.rule is not named, m.cost),
+        default=None,
+    )
+
+
+def no_rule(language: Language, step: Step) -> Fault:
+    form, brief = language.judgments[step.form], language.printer().brief
+    subject = step.terms[form.subject]
+    for sort, term in zip(form.sorts, step.terms, strict=True):
+        # Rules that look a key up by walking a list have reached its end.
+        if sort.kind == "list" and sort.key and not term.args and head(subject) in sort.key.heads:
+            return Fault(NOT_THERE, f"uses {brief(subject, 30)}, which is not in the {sort.noun}")
+    rows = [Row("no rule concludes", judgment_of(language, step), step)]
+    return Fault("a judgment that no rule concludes", f"is about something that {language.name} has no rule for", rows)
+
+
+def wrong_rule(comparer: Comparer, step: Step, named: Rule, meant: Attempt) -> Fault:
+    language, brief = comparer.language, comparer.language.printer().brief
+    headline = f"names the wrong rule: the one that fits is {meant.rule.name}"
+    rows = [
+        Row(f"{named.name} concludes", brief(named.conclusion, 100)),
+        Row("this step is", judgment_of(language, step), step),
+    ]
+    if named in candidates(language, step) and (tried := attempt(comparer, named, step)).applies:
+        rows = []
+        match tried.objections[:1]:
+            case [Failed(what) as flaw]:
+                rows = [Row(f"{named.name} needs", brief(what)), *faults_of(tried, [flaw])[0].rows]
+            case [Mismatch() as flaw]:
+                rows = [row for fault in faults_of(tried, [flaw])[:1] for row in fault.rows]
+    return Fault("the wrong rule", headline, rows, f"write `by {meant.rule.name}`")
+
+
+def unknown_rule(language: Language, written: str, meant: Attempt | None) -> Fault:
+    names = {rule.name.casefold(): rule.name for rule in language.rules}
+    alike = [names[name] for name in get_close_matches(written[:60].casefold(), names, 1, 0.7)]
+    suggested = [meant.rule.name] if meant else alike
+    headline = f"names a rule that {language.name} does not have"
+    headline += f"; did you mean {suggested[0]}?" if suggested else ""
+    advice = f"write `by {suggested[0]}`" if suggested else f"`bigstep rules -l {language.name}` lists the rules"
+    if homes := _languages_with(language, written):
+        options = listed([f"`-l {home}`" for home in homes[:2]], "or")
+        advice = (
+            f"{written} is a rule of another language: if that is your course's, check with {options}; if not, {advice}"
+        )
+        return Fault("a rule of another language", headline, (), advice)
+    return Fault("a misspelt rule name", headline, (), advice)
+
+
+def _languages_with(language: Language, name: str) -> list[str]:
+    """What to give `-l` to have a rule of this name. Relatives of the language come first."""
+    homes = [
+        home
+        for home in catalogue.names()
+        for rule in catalogue.shipped(home).rules
+        if name.casefold() in (known.casefold() for known in (rule.name, *rule.aliases))
+    ]
+    related = [home for home in homes if catalogue.lineage(home)[0] in language.parts and home not in language.parts]
+    if related:
+        return list(dict.fromkeys(catalogue.completed(language.name, language.parts, home) for home in related))
+    return [home for home in homes if not catalogue.is_extension(home)]

@@ -1,0 +1,204 @@
+"""Putting the flaws of an attempt into words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from attrs import evolve
+
+from proofs.explanations.attempts import Attempt, Disorder, Extra, Failed, Flaw, Mismatch, Missing, Stray, value_of
+from proofs.explanations.mismatches import mismatch_faults
+from proofs.explanations.wording import (
+    Fault,
+    Row,
+    filled,
+    holder,
+    judgment_of,
+    listed,
+    ordinal,
+    premise_name,
+    source,
+    subject_of,
+)
+from semantics.primitives import RELATIONS, contains
+from semantics.rules import Call, Condition, Pattern, Var, parts, variables
+from semantics.terms import Map, Node
+
+NOT_THERE = "a lookup of something that is not there"
+_MOST_LISTED = 4
+
+
+def faults_of(attempt: Attempt, flaws: Sequence[Flaw]) -> list[Fault]:
+    """The same wrong term in several places is one fault."""
+    merged: dict[Any, Fault] = {}
+    for fault in _each(attempt, flaws):
+        key = (fault.misconception, *(row.text for row in fault.rows))
+        if key not in merged:
+            merged[key] = fault
+        elif fault.rows and fault.rows[-1] not in merged[key].rows:
+            merged[key] = evolve(merged[key], rows=[*merged[key].rows, fault.rows[-1]])
+    return list(merged.values())
+
+
+def _each(attempt: Attempt, flaws: Sequence[Flaw]) -> Iterator[Fault]:
+    missing = [flaw for flaw in flaws if isinstance(flaw, Missing)]
+    extra = [flaw for flaw in flaws if isinstance(flaw, Extra)]
+    if missing:
+        yield _missing(attempt, missing)
+    if extra:
+        yield _extra(attempt, extra)
+    for flaw in flaws:
+        match flaw:
+            case Mismatch():
+                yield from mismatch_faults(attempt, flaw)
+            case Failed(what):
+                yield _failed(attempt, what)
+            case Disorder():
+                yield _disorder(attempt, flaw)
+            case Stray(condition):
+                yield _stray(attempt, condition)
+
+
+def _premise_count(attempt: Attempt) -> str:
+    count = len(attempt.rule.judgments)
+    return f"{attempt.rule.name} has {count or 'no'} premise{'s' * (count != 1)} to derive"
+
+
+def _missing(attempt: Attempt, missing: Sequence[Missing]) -> Fault:
+    numbers = [flaw.premise for flaw in missing]
+    rows = [
+        Row(f"missing, {ordinal(n)}", filled(attempt.language, attempt.rule.judgments[n], attempt.known_before[n]))
+        for n in numbers
+    ]
+    headline = f"lacks its {premise_name(attempt, numbers[0])}"
+    if len(numbers) > 1:
+        which = "" if len(numbers) == len(attempt.premises) else f"{listed([*map(ordinal, numbers)])} "
+        headline = f"lacks its {which}premises"
+    elif len(attempt.premises) == 1:
+        rows = [rows[0]._replace(label="missing")]
+    advice = f"{_premise_count(attempt)}, and this step has {len(attempt.step.premises) or 'none'}"
+    if len(attempt.step.premises) >= len(attempt.premises):
+        advice = _premise_count(attempt)
+    return Fault("a missing premise", headline, rows, advice)
+
+
+def _extra(attempt: Attempt, extra: Sequence[Extra]) -> Fault:
+    rows = [Row("remove", judgment_of(attempt.language, flaw.step), flaw.step) for flaw in extra[:_MOST_LISTED]]
+    count = len(attempt.step.premises) - sum(step is not None for step in attempt.premises)
+    headline = f"has {'a premise' if count == 1 else f'{count} premises'} that the rule does not ask for"
+    return Fault("an extra premise", headline, rows, _premise_count(attempt))
+
+
+def _disorder(attempt: Attempt, flaw: Disorder) -> Fault:
+    language, name = attempt.language, attempt.rule.name
+    first, second = attempt.premises[flaw.first], attempt.premises[flaw.second]
+    assert first is not None and second is not None
+    names = [
+        language.printer().show(subject_of(language, judgment) or judgment)
+        for judgment in (attempt.rule.judgments[flaw.first], attempt.rule.judgments[flaw.second])
+    ]
+    advice = f"{name} takes {names[0]} before {names[1]}"
+    if attempt.form.store:
+        advice += ", and each premise starts from the store that the one before it leaves behind"
+    rows = [
+        Row("must come first", judgment_of(language, first), first),
+        Row("must come after it", judgment_of(language, second), second),
+    ]
+    headline = "has its premises out of order"
+    if not flaw.in_writing:
+        headline = f"evaluates its premises out of order: the store goes through the {ordinal(flaw.second)} "
+        headline += f"before the {ordinal(flaw.first)}"
+    return Fault("premises out of order", headline, rows, advice)
+
+
+def _failed(attempt: Attempt, what: Condition | Pattern) -> Fault:
+    bound, name, brief = attempt.bound, attempt.rule.name, attempt.language.printer().brief
+    for address, condition in attempt.fresh.items():
+        if what is condition and address in bound:
+            return _not_fresh(attempt, condition, bound[address])
+    for part in reversed(list(parts(what))):
+        match part:
+            case Condition("∈", (key, Var() as table)) | Call("lookup" | "update", (Var() as table, key, *_)):
+                is_harmless = isinstance(part, Call) and part.function == "update" and table.sort.kind == "map"
+                wanted = value_of(key, bound)
+                is_known = wanted is not None and table.name in bound
+                if not is_harmless and is_known and not contains(wanted, bound[table.name]):
+                    return _not_there(attempt, wanted, table)
+    told = [var for var in dict.fromkeys(variables(what)) if var.name in bound]
+    origins = attempt.origins
+    rows = [
+        Row(f"{brief(v)} is", brief(bound[v.name]), origins[v.name].step if v.name in origins else None) for v in told
+    ]
+    if not isinstance(what, Condition):
+        return Fault(
+            "wrong arithmetic", f"needs {brief(what)}, which has no value here", rows, f"{name} does not apply"
+        )
+    advice = attempt.rule.complaints.get(what) or f"{name} applies only if {brief(what)}"
+    return Fault("a side condition that fails", f"breaks the side condition {brief(what)}", rows, advice)
+
+
+def _table_row(attempt: Attempt, table: Pattern, text: str) -> Row:
+    origin = attempt.origins.get(table.name) if isinstance(table, Var) else None
+    if origin and origin.pattern == table:
+        return Row(holder(attempt, origin), text, origin.step)
+    return Row(f"{attempt.language.printer().brief(table)} has", text, origin.step if origin else None)
+
+
+def _not_fresh(attempt: Attempt, condition: Condition, address: Any) -> Fault:
+    brief, store = attempt.language.printer().brief, condition.args[1]
+    shown = brief(address, 30)
+    users = [
+        step
+        for step, judgment in zip(attempt.premises, attempt.rule.judgments, strict=True)
+        if condition.args[0] in variables(judgment)
+    ]
+    rows = [
+        _table_row(attempt, store, f"a store that already has {shown}"),
+        Row("the new cell is put at", shown, next(filter(None, users), attempt.step)),
+    ]
+    where = source(attempt, store) if isinstance(store, Var) else brief(store)
+    advice = f"{attempt.rule.name} allocates a new cell: pick any address that is not in {where}"
+    return Fault("an address that is not fresh", f"allocates {shown}, which is not fresh", rows, advice)
+
+
+def _not_there(attempt: Attempt, key: Any, table: Var) -> Fault:
+    brief, noun = attempt.language.printer().brief, table.sort.noun
+    shown = brief(key, 30)
+    rows = [_table_row(attempt, table, brief(attempt.bound[table.name]))]
+    said = f" ({table.sort.complaint})" if table.sort.complaint else ""
+    advice = (
+        f"{attempt.rule.name} applies only if {shown} is in the {noun}; see whether a step on the way here left it out"
+    )
+    return Fault(NOT_THERE, f"uses {shown}, which is not in the {noun}{said}", rows, advice)
+
+
+def _stray(attempt: Attempt, written: Condition) -> Fault:
+    language, name = attempt.language, attempt.rule.name
+    brief = language.printer().brief
+    rows = [Row("written", brief(written, 100), attempt.step)]
+    own = [c for c in attempt.rule.conditions if c.relation == written.relation] or attempt.rule.conditions
+    for condition in own:
+        values = tuple(value_of(arg, attempt.bound) for arg in condition.args)
+        text = brief(condition if None in values else evolve(condition, args=values), 100)
+        rows.append(Row(f"{name} asks for", text))
+    advice = "correct the side condition, or leave it out" if own else f"leave it out: {name} has no side condition"
+    if _is_false(written):
+        return Fault("a false side condition", "writes a side condition that is false", rows, advice)
+    return Fault(
+        "a side condition that is not the rule's", "writes a side condition that is not the rule's", rows, advice
+    )
+
+
+def _is_false(written: Condition) -> bool:
+    """JSON can state a side condition about terms of any sort, which is then neither true nor false."""
+    left, right = written.args[0], written.sort.heads if written.sort else written.args[-1]
+    if written.relation in "<≤>≥" and not (type(left) is type(right) is int):
+        return False
+    if written.relation in "∈∉" and not _is_table(right):
+        return False
+    return not RELATIONS[written.relation](left, right)
+
+
+def _is_table(term: Any) -> bool:
+    while type(term) is Node and len(term.args) == 3:
+        term = term.args[0]
+    return type(term) is Map or (type(term) is Node and not term.args)

@@ -1,0 +1,45 @@
+"""Where a derivation's conclusion differs from the goal that was set."""
+
+from proofs.derivation import Step
+from proofs.explanations.differences import Comparer
+from proofs.explanations.wording import Fault, Row, contrast, judgment_of
+from semantics.terms import UNKNOWN, Node
+
+_ELSEWHERE = "a derivation of something else"
+
+
+def goal_faults(comparer: Comparer, root: Step, goal: Node) -> list[Fault]:
+    """A result that is still `?` is no fault."""
+    language = comparer.language
+    whole = judgment_of(language, Step(None, goal.con, goal.args))
+    advice = f"the derivation must conclude {whole}"
+    if root.form != goal.con:
+        rows = [Row("the goal is", whole), Row("this step is", judgment_of(language, root), root)]
+        return [Fault(_ELSEWHERE, "is another kind of judgment than the goal", rows, advice)]
+    form, faults = language.judgments[goal.con], []
+    for position in sorted(range(len(goal.args)), key=lambda position: position != form.subject):
+        wanted, written, sort = goal.args[position], root.terms[position], form.sorts[position]
+        if wanted is UNKNOWN or written is UNKNOWN or comparer.same(wanted, written, sort):
+            continue
+        texts = contrast(comparer, wanted, written, sort)
+        rows = [Row("the goal has", texts[0]), Row("this step has", texts[1], root)]
+        if position in form.outputs:
+            faults.append(
+                Fault("a result other than the goal's", f"ends with another {sort.noun} than the goal", rows, advice)
+            )
+        elif not sort.key:
+            faults.append(Fault(_ELSEWHERE, f"is about another {sort.noun} than the goal", rows, advice))
+        elif comparer.same(wanted, language.empty(sort), sort):
+            faults.append(
+                Fault(
+                    "a start that is not empty",
+                    f"does not start from the empty {sort.noun}, as the goal does",
+                    rows,
+                    advice,
+                )
+            )
+        else:
+            faults.append(
+                Fault("a start other than the goal's", f"starts from another {sort.noun} than the goal", rows, advice)
+            )
+    return faults

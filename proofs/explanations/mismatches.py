@@ -1,0 +1,315 @@
+"""Naming the misconception behind a term that is not what the rule asks for.
+
+The usual test is to put another of the step's stores, environments or values into the rule's pattern,
+and see whether that gives what was written.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from attrs import evolve
+
+from proofs.derivation import Step
+from proofs.explanations.attempts import Attempt, Failed, Mismatch, value_of
+from proofs.explanations.differences import Entry, Pair
+from proofs.explanations.wording import (
+    Fault,
+    Lost,
+    Row,
+    asked,
+    contrast,
+    contrast_entries,
+    entry_noun,
+    holder,
+    listed,
+    premise_name,
+    source,
+)
+from semantics.primitives import contains, lookup
+from semantics.rules import Call, Compound, Pattern, Sort, Var, parts, variables
+from semantics.terms import head
+
+WRONG_LOOKUP = "a wrong lookup"
+WRONG_KIND = "a value of the wrong kind"
+
+
+def mismatch_faults(attempt: Attempt, mismatch: Mismatch) -> list[Fault]:
+    return list(_Diagnosis(attempt, mismatch).faults())
+
+
+class _Diagnosis:
+    def __init__(self, attempt: Attempt, mismatch: Mismatch) -> None:
+        self.attempt, self.site, self.expected = attempt, mismatch.site, mismatch.expected
+        self.comparer, self.language = attempt.comparer, attempt.language
+        self.brief = self.language.printer().brief
+        self.written, self.sort = self.site.term, self.site.sort
+        pattern = self.site.pattern
+        self.pattern = attempt.definitions.get(pattern.name, pattern) if isinstance(pattern, Var) else pattern
+        self.where = f"its {premise_name(attempt, self.site.premise)}"
+
+    def faults(self) -> Iterator[Fault]:
+        if self.expected is None or (self.site.is_output and self.site.premise is not None and self._is_fixed()):
+            yield self._wrong_kind()
+        elif self.sort.key:
+            yield from self._table_faults()
+        elif self.site.is_subject and self.sort.kind == "syntax":
+            yield self._fault("a premise about the wrong expression", f"has the wrong {self.sort.noun} in {self.where}")
+        else:
+            yield self._value_fault()
+
+    def _is_fixed(self) -> bool:
+        return not variables(self.pattern)
+
+    def _fault(self, misconception: str, headline: str, texts: tuple[str, str] | None = None, **more: Any) -> Fault:
+        wanted, written = texts or contrast(self.comparer, self.expected, self.written, self.sort)
+        found = Row(holder(self.attempt, self.site), written, self.site.step)
+        origin = self.attempt.origins.get(self.pattern.name) if isinstance(self.pattern, Var) else None
+        if origin and origin.pattern == self.pattern:
+            rows = [Row(holder(self.attempt, origin), wanted, origin.step), found]
+        else:
+            rows = [Row(f"{self.attempt.rule.name} asks for", wanted, self._source_step()), found]
+        return Fault(misconception, headline, rows, asked(self.attempt, self.site, self.pattern), **more)
+
+    def _source_step(self) -> Step:
+        """The last step that the expected term was computed from."""
+        names = {var.name for var in variables(self.pattern)}
+        steps = (site.step for name, site in reversed(self.attempt.origins.items()) if name in names)
+        return next((step for step in steps if step is not self.site.step), self.attempt.step)
+
+    def _wrong_kind(self) -> Fault:
+        pattern, name = self.site.pattern, self.attempt.rule.name
+        wanted = self.brief(pattern)
+        if isinstance(pattern, Var):
+            wanted = pattern.sort.indefinite
+        elif not self._is_fixed():
+            wanted = f"{self.sort.indefinite} of the form {wanted}"
+        found, said = self.brief(self.written), _complaint(self.attempt, pattern)
+        rows = [
+            Row(f"{name} needs", wanted, self.attempt.step),
+            Row(holder(self.attempt, self.site), found, self.site.step),
+        ]
+        headline = (
+            f"needs {wanted} {'from' if self.site.premise is not None and self.site.is_output else 'in'} {self.where}"
+        )
+        headline += f", but {'gets' if self.site.premise is not None else 'has'} {self.brief(self.written, 40)}"
+        if self.site.premise is not None and self.site.is_output and self.site.form.derivable:
+            advice = f"if that premise is right, {name} does not apply here{f' ({said})' if said else ''}"
+        else:
+            advice = f"in {name}, {holder(self.attempt, self.site)} {self.brief(pattern)}"
+        misconception = WRONG_KIND
+        if self.sort.key and not self.site.is_output:
+            misconception = "a parameter not bound" if self.site.premise is not None else WRONG_LOOKUP
+        return Fault(misconception, headline, rows, advice)
+
+    def _stand_ins(self, wanted: Var) -> Iterator[tuple[Var, Any]]:
+        """Each other metavariable that could be taken for this one, and what the pattern then comes to."""
+        bound = self.attempt.bound
+        for var in dict.fromkeys(variables(*self.attempt.rule.premises, self.attempt.rule.conclusion)):
+            if var == wanted or var.name not in self.attempt.origins:
+                continue
+            if var.sort is wanted.sort if wanted.sort.key else head(bound[var.name]) in wanted.sort.heads:
+                value = value_of(self.pattern, bound | {wanted.name: bound[var.name]})
+                if value is not None:
+                    yield var, value
+
+    def _is_earlier(self, var: Var, other: Var) -> bool:
+        names = list(self.attempt.origins)
+        return other.name in names and names.index(var.name) < names.index(other.name)
+
+    def _is_store(self, sort: Sort) -> bool:
+        return any(form.store and form.sorts[form.store[0]] is sort for form in self.language.judgments.values())
+
+    def _value_fault(self) -> Fault:
+        site, noun = self.site, self.sort.noun
+        is_result = site.premise is None and site.is_output
+        headline = f"gives the wrong {noun}" if is_result else f"has the wrong {noun} in {self.where}"
+        calls = [part for part in parts(self.pattern) if isinstance(part, Call)]
+        if isinstance(self.pattern, Call) and self.pattern.function == "lookup":
+            return self._lookup_fault(self.pattern)
+        if isinstance(self.pattern, Call):
+            fault = self._fault("wrong arithmetic", "gets its arithmetic wrong")
+            operands = [self.brief(value_of(arg, self.attempt.bound), 30) for arg in self.pattern.args]
+            operands = [f"({text})" if text[0] == "-" else text for text in operands]
+            label = f"{f' {self.pattern.function} '.join(operands)} is"
+            return evolve(fault, rows=[fault.rows[0]._replace(label=label), fault.rows[1]])
+        captured = next(
+            (pair for pair in self.comparer.path(self.expected, self.written, self.sort) if pair.sort.key), None
+        )
+        if captured and not calls and any(var.sort is captured.sort for var in variables(self.pattern)):
+            return self._capture_fault(captured)
+        origin = self.attempt.origins.get(self.pattern.name) if isinstance(self.pattern, Var) else None
+        if origin and origin.sort.key and origin.premise is None:
+            return self._fault(WRONG_LOOKUP, f"reads the wrong {noun} from the {origin.sort.noun}")
+        if not site.form.derivable:
+            return self._fault("results that disagree", headline if self._is_fixed() else self._disagreement(headline))
+        fault = self._fault("a wrong result" if is_result else "a result not passed on", headline)
+        if isinstance(self.pattern, Var):
+            for var, value in self._stand_ins(self.pattern):
+                if self.attempt.origins[var.name].is_output and self.comparer.same(value, self.written, self.sort):
+                    return evolve(fault, advice=f"{fault.advice}, not {source(self.attempt, var)}")
+        return fault
+
+    def _disagreement(self, otherwise: str) -> str:
+        other = self._source_step()
+        if other is self.site.step:
+            return otherwise
+        number = next((n for n, step in enumerate(self.attempt.premises) if step is other), None)
+        return f"has {self.sort.indefinite} in {self.where} that does not fit its {premise_name(self.attempt, number)}"
+
+    def _lookup_fault(self, call: Call) -> Fault:
+        table, key = call.args[0], value_of(call.args[1], self.attempt.bound)
+        sort = next((var.sort for var in variables(table) if var.sort.key), self.sort)
+        headline = f"reads the wrong {self.sort.noun} for {self.brief(key, 30)} from the {sort.noun}"
+        fault = self._fault(WRONG_LOOKUP, headline)
+        origin = self.attempt.origins.get(table.name) if isinstance(table, Var) else None
+        row = Row(f"in the {sort.noun}, {self.brief(key, 30)} has", fault.rows[0].text, origin.step if origin else None)
+        fault = evolve(fault, rows=[row, fault.rows[1]])
+        if self.comparer.same(key, self.written, self.sort) and entry_noun(sort) == "cell":
+            return evolve(fault, headline=f"gives the address {self.brief(key, 30)} in place of what that cell holds")
+        if isinstance(table, Var) and self._is_store(sort):
+            for var, value in self._stand_ins(table):
+                if self._is_earlier(var, table) and self.comparer.same(value, self.written, self.sort):
+                    headline = f"reads {self.brief(key, 30)} from a stale {sort.noun}"
+                    return evolve(fault, misconception="a stale store", headline=headline)
+        return fault
+
+    def _capture_fault(self, pair: Pair) -> Fault:
+        noun = pair.sort.noun
+        wanted, written = contrast(self.comparer, *pair)
+        rows = [
+            Row(f"the closure's {noun} should have", wanted, self._source_step()),
+            Row("but it has", written, self.site.step),
+        ]
+        var = next(var for var in variables(self.pattern) if var.sort is pair.sort)
+        advice = f"{self.attempt.rule.name} makes a closure that keeps {source(self.attempt, var)}, just as it is"
+        lost = _lost(pair.sort, self.comparer.entries(*pair))
+        return Fault("a closure capturing the wrong environment", f"captures the wrong {noun}", rows, advice, lost)
+
+    def _table_faults(self) -> Iterator[Fault]:
+        """What the rule adds to a table, and what it keeps of it, can each be wrong."""
+        base, added = _layers(self.pattern, self.sort)
+        keys = [value_of(key, self.attempt.bound) for key in added]
+        entries = self.comparer.entries(self.expected, self.written, self.sort)
+        before = value_of(base, self.attempt.bound)
+        if keys and self.comparer.same(before, self.written, self.sort):
+            entries = [entry for entry in entries if not entry.shadowed] or entries
+            if entries and not any(self._is_reused(entry.key) for entry in entries):
+                yield self._addition_fault(entries[-1], is_left_out=True)
+            return
+        own = [entry for entry in entries if entry.key in keys and not entry.shadowed]
+        kept = [entry for entry in entries if entry not in own and not self._is_reused(entry.key)]
+        own = [entry for entry in own if not self._is_reused(entry.key)]
+        strays = [entry for entry in kept if entry.expected is None or self._has_moved(entry, own)]
+        if len(own) == len(kept) == len(strays) == 1 and self._has_moved(strays[0], own):
+            yield self._misplaced(own[0], strays[0])
+            return
+        if kept or not entries:
+            yield self._kept_fault(base, keys, kept)
+        for entry in own[:2]:
+            is_old = contains(entry.key, before) and self._same_value(lookup(before, entry.key), entry.written)
+            yield self._addition_fault(entry, is_left_out=entry.written is None or is_old)
+
+    def _same_value(self, one: Any, other: Any) -> bool:
+        return self.comparer.same(one, other, self.sort.value or self.sort)
+
+    def _has_moved(self, entry: Entry, own: Sequence[Entry]) -> bool:
+        return any(self._same_value(wanted.expected, entry.written) for wanted in own)
+
+    def _is_reused(self, key: Any) -> bool:
+        """What is amiss with the cell at an address that is not fresh has been said already."""
+        return any(
+            Failed(condition) in self.attempt.flaws and self.attempt.bound.get(name) == key
+            for name, condition in self.attempt.fresh.items()
+        )
+
+    def _entry_fault(self, misconception: str, headline: str, entries: Sequence[Entry]) -> Fault:
+        pair = Pair(self.expected, self.written, self.sort)
+        texts = contrast_entries(self.comparer, pair, entries) if entries else None
+        return self._fault(misconception, headline, texts, lost=_lost(self.sort, entries))
+
+    def _misplaced(self, wanted: Entry, written: Entry) -> Fault:
+        keys = f"{self.brief(written.key, 30)} in place of {self.brief(wanted.key, 30)}"
+        if self._is_store(self.sort):
+            return self._entry_fault("a write to the wrong cell", f"writes to {keys}", [wanted, written])
+        return self._entry_fault("a parameter not bound", f"binds {keys}", [wanted, written])
+
+    def _addition_fault(self, entry: Entry, *, is_left_out: bool) -> Fault:
+        key, place = self.brief(entry.key, 30), f"the {self.sort.noun} of {self.where}"
+        if self._is_store(self.sort):
+            if is_left_out:
+                verb = "leaves the new cell {} out of" if entry.written is None else "loses its write to {} in"
+                return self._entry_fault("a lost update", f"{verb.format(key)} {place}", [entry])
+            return self._entry_fault("a wrong value stored", f"puts the wrong value in {key} in {place}", [entry])
+        if is_left_out:
+            return self._entry_fault("a parameter not bound", f"does not bind {key} in {place}", [entry])
+        noun = self.sort.value.noun if self.sort.value else "value"
+        headline = f"binds {key} to the wrong {noun} in {place}"
+        return self._entry_fault("a parameter bound to the wrong thing", headline, [entry])
+
+    def _kept_fault(self, base: Pattern, keys: Sequence[Any], entries: Sequence[Entry]) -> Fault:
+        noun, is_store = self.sort.noun, self._is_store(self.sort)
+        place = f"the {noun} of {self.where}"
+        if not entries:
+            return self._entry_fault("entries out of order", f"has the entries of {place} in the wrong order", [])
+        if isinstance(base, Var) and (used := self._table_used(base, keys)):
+            if is_store and self._is_earlier(used, base):
+                verb = "ends in" if self.site.premise is None else f"starts {self.where} from"
+                fault = self._entry_fault("a stale store", f"{verb} a stale {noun}", entries)
+                return evolve(fault, advice=f"{fault.advice}, not {source(self.attempt, used)}") if not keys else fault
+            if not is_store and self._is_captured(base) and self.attempt.origins[used.name].premise is None:
+                headline = f"evaluates the function's body in the caller's {noun}, not the closure's (dynamic scope)"
+                return self._entry_fault("dynamic scope", headline, entries)
+            if not is_store and self._is_captured(used):
+                return self._entry_fault(
+                    "an environment that leaks", f"uses the closure's {noun} in {self.where}", entries
+                )
+        added = [entry for entry in entries if entry.expected is None]
+        dropped = [entry for entry in entries if entry.written is None]
+        names = listed([self.brief(entry.key, 30) for entry in (added or dropped or entries)[:_KEYS_NAMED]])
+        if is_store and dropped and not added:
+            return self._entry_fault("a cell dropped", f"drops {names} from {place}", dropped)
+        if is_store:
+            headline = f"adds {names} to {place}" if added else f"changes {names} in {place}"
+            return self._entry_fault("a cell changed that should not be", f"{headline} for no reason", added or entries)
+        if added:
+            return self._entry_fault("an environment that leaks", f"lets {names} leak into {place}", added)
+        if dropped:
+            return self._entry_fault("a binding dropped", f"drops the binding of {names} from {place}", dropped)
+        return self._entry_fault("a binding changed", f"changes the binding of {names} in {place}", entries)
+
+    def _table_used(self, base: Var, keys: Sequence[Any]) -> Var | None:
+        """The table that the student built on in place of the right one."""
+        for var, value in self._stand_ins(base):
+            if all(entry.key in keys for entry in self.comparer.entries(value, self.written, self.sort)):
+                before = self.attempt.bound[var.name]
+                if not self.comparer.same(before, self.attempt.bound[base.name], self.sort):
+                    return var
+        return None
+
+    def _is_captured(self, var: Var) -> bool:
+        origin = self.attempt.origins.get(var.name)
+        return origin is not None and origin.is_output and origin.pattern != var
+
+
+_KEYS_NAMED = 3
+
+
+def _layers(pattern: Pattern, sort: Sort) -> tuple[Pattern, list[Pattern]]:
+    """The table that a pattern starts from, and the keys that it sets."""
+    keys = []
+    while (isinstance(pattern, Call) and pattern.function == "update") or (
+        isinstance(pattern, Compound) and pattern.args and sort.kind == "list"
+    ):
+        keys.append(pattern.args[1])
+        pattern = pattern.args[0]
+    return pattern, keys
+
+
+def _lost(sort: Sort, entries: Sequence[Entry]) -> list[Lost]:
+    return [Lost(sort, e.key, e.expected) for e in entries if e.expected is not None and not e.shadowed]
+
+
+def _complaint(attempt: Attempt, pattern: Pattern) -> str:
+    if isinstance(pattern, Compound):
+        return attempt.language.grammar.productions[pattern.con].complaint
+    return pattern.sort.complaint if isinstance(pattern, Var) else ""
