@@ -28,7 +28,7 @@ def evaluate(name: str, language: Language, environment: Map, store: Map, progra
     run = Evaluation(language, program)
     match name:
         case "store-passing":
-            start = Store(MapCells(store), store.top + 1)
+            start = Store(MapCells(store.entries), store.top + 1)
         case "shadowing":
             start = Store(ListCells.of(store), store.top + 1)
         case "function-store":

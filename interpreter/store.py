@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol, Self
 
+import immutables
 from attrs import define
 
 from semantics.terms import Address, Map, Term
@@ -22,16 +23,16 @@ class Cells(Protocol):
 class MapCells:
     """A finite map, as in the rules."""
 
-    table: Map
+    table: "immutables.Map[Address, Term]"
 
     def get(self, address: Address) -> Term | None:
-        return self.table.entries.get(address)
+        return self.table.get(address)
 
     def set(self, address: Address, value: Term) -> "MapCells":
         return MapCells(self.table.set(address, value))
 
     def listed(self) -> list[tuple[Address, Term]]:
-        return self.table.items()
+        return Map(self.table).items()
 
 
 @define(eq=False, repr=False)
