@@ -52,7 +52,7 @@ def no_rule(language: Language, step: Step) -> Fault:
 
 def wrong_rule(comparer: Comparer, step: Step, named: Rule, meant: Attempt) -> Fault:
     language, brief = comparer.language, comparer.language.printer().brief
-    headline = f"names the wrong rule: the one that fits is {meant.rule.name}"
+    headline = f"uses the wrong rule: the one that fits is {meant.rule.name}"
     rows = [
         Row(f"{named.name} concludes", brief(named.conclusion, 100)),
         Row("this step is", judgment_of(language, step), step),

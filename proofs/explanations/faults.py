@@ -66,15 +66,16 @@ def _premise_count(attempt: Attempt) -> str:
 def _missing(attempt: Attempt, missing: Sequence[Missing]) -> Fault:
     numbers = [flaw.premise for flaw in missing]
     rows = [
-        Row(f"missing, {ordinal(n)}", filled(attempt.language, attempt.rule.judgments[n], attempt.known_before[n]))
+        Row(
+            f"missing {premise_name(attempt, n)}",
+            filled(attempt.language, attempt.rule.judgments[n], attempt.known_before[n]),
+        )
         for n in numbers
     ]
     headline = f"lacks its {premise_name(attempt, numbers[0])}"
     if len(numbers) > 1:
         which = "" if len(numbers) == len(attempt.premises) else f"{listed([*map(ordinal, numbers)])} "
         headline = f"lacks its {which}premises"
-    elif len(attempt.premises) == 1:
-        rows = [rows[0]._replace(label="missing")]
     advice = f"{_premise_count(attempt)}, and this step has {len(attempt.step.premises) or 'none'}"
     if len(attempt.step.premises) >= len(attempt.premises):
         advice = _premise_count(attempt)

@@ -21,16 +21,17 @@ from proofs.explanations.wording import (
     contrast_entries,
     entry_noun,
     holder,
+    is_closure,
     listed,
     premise_name,
     source,
 )
 from semantics.primitives import contains, lookup
-from semantics.rules import Call, Compound, Pattern, Sort, Var, parts, variables
+from semantics.rules import Call, Compound, Pattern, Sort, Var, variables
 from semantics.terms import head
 
 WRONG_LOOKUP = "a wrong lookup"
-WRONG_KIND = "a value of the wrong kind"
+_KEYS_NAMED = 3
 
 
 def mismatch_faults(attempt: Attempt, mismatch: Mismatch) -> list[Fault]:
@@ -45,6 +46,8 @@ class _Diagnosis:
         self.written, self.sort = self.site.term, self.site.sort
         pattern = self.site.pattern
         self.pattern = attempt.definitions.get(pattern.name, pattern) if isinstance(pattern, Var) else pattern
+        self.cited = self.pattern
+        """The part of the pattern whose source the message cites."""
         self.where = f"its {premise_name(attempt, self.site.premise)}"
 
     def faults(self) -> Iterator[Fault]:
@@ -72,7 +75,7 @@ class _Diagnosis:
 
     def _source_step(self) -> Step:
         """The last step that the expected term was computed from."""
-        names = {var.name for var in variables(self.pattern)}
+        names = {var.name for var in variables(self.cited)}
         steps = (site.step for name, site in reversed(self.attempt.origins.items()) if name in names)
         return next((step for step in steps if step is not self.site.step), self.attempt.step)
 
@@ -95,8 +98,8 @@ class _Diagnosis:
         if self.site.premise is not None and self.site.is_output and self.site.form.derivable:
             advice = f"if that premise is right, {name} does not apply here{f' ({said})' if said else ''}"
         else:
-            advice = f"in {name}, {holder(self.attempt, self.site)} {self.brief(pattern)}"
-        misconception = WRONG_KIND
+            advice = f"{name} has {self.brief(pattern)} as the {self.sort.noun} in {self.where}"
+        misconception = "a value of the wrong kind"
         if self.sort.key and not self.site.is_output:
             misconception = "a parameter not bound" if self.site.premise is not None else WRONG_LOOKUP
         return Fault(misconception, headline, rows, advice)
@@ -123,7 +126,7 @@ class _Diagnosis:
         site, noun = self.site, self.sort.noun
         is_result = site.premise is None and site.is_output
         headline = f"gives the wrong {noun}" if is_result else f"has the wrong {noun} in {self.where}"
-        calls = [part for part in parts(self.pattern) if isinstance(part, Call)]
+        sorts = [var.sort for var in variables(self.pattern)]
         if isinstance(self.pattern, Call) and self.pattern.function == "lookup":
             return self._lookup_fault(self.pattern)
         if isinstance(self.pattern, Call):
@@ -135,13 +138,13 @@ class _Diagnosis:
         captured = next(
             (pair for pair in self.comparer.path(self.expected, self.written, self.sort) if pair.sort.key), None
         )
-        if captured and not calls and any(var.sort is captured.sort for var in variables(self.pattern)):
+        if captured and is_closure(self.language, self.pattern) and captured.sort in sorts:
             return self._capture_fault(captured)
         origin = self.attempt.origins.get(self.pattern.name) if isinstance(self.pattern, Var) else None
         if origin and origin.sort.key and origin.premise is None:
             return self._fault(WRONG_LOOKUP, f"reads the wrong {noun} from the {origin.sort.noun}")
-        if not site.form.derivable:
-            return self._fault("results that disagree", headline if self._is_fixed() else self._disagreement(headline))
+        if not site.form.derivable and not self._is_fixed():
+            return self._fault("results that disagree", self._disagreement(headline))
         fault = self._fault("a wrong result" if is_result else "a result not passed on", headline)
         if isinstance(self.pattern, Var):
             for var, value in self._stand_ins(self.pattern):
@@ -164,6 +167,8 @@ class _Diagnosis:
         origin = self.attempt.origins.get(table.name) if isinstance(table, Var) else None
         row = Row(f"in the {sort.noun}, {self.brief(key, 30)} has", fault.rows[0].text, origin.step if origin else None)
         fault = evolve(fault, rows=[row, fault.rows[1]])
+        if sort.kind == "list":
+            fault = evolve(fault, advice=f"{fault.advice}; the rightmost {entry_noun(sort)} is the one that counts")
         if self.comparer.same(key, self.written, self.sort) and entry_noun(sort) == "cell":
             return evolve(fault, headline=f"gives the address {self.brief(key, 30)} in place of what that cell holds")
         if isinstance(table, Var) and self._is_store(sort):
@@ -204,7 +209,9 @@ class _Diagnosis:
             yield self._misplaced(own[0], strays[0])
             return
         if kept or not entries:
+            self.cited = base
             yield self._kept_fault(base, keys, kept)
+            self.cited = self.pattern
         for entry in own[:2]:
             is_old = contains(entry.key, before) and self._same_value(lookup(before, entry.key), entry.written)
             yield self._addition_fault(entry, is_left_out=entry.written is None or is_old)
@@ -270,11 +277,16 @@ class _Diagnosis:
             return self._entry_fault("a cell dropped", f"drops {names} from {place}", dropped)
         if is_store:
             headline = f"adds {names} to {place}" if added else f"changes {names} in {place}"
-            return self._entry_fault("a cell changed that should not be", f"{headline} for no reason", added or entries)
+            headline = f"lists {names} twice in {place}" if added and added[0].shadowed else headline
+            return self._entry_fault("a cell changed that should not be", headline, added or entries)
         if added:
             return self._entry_fault("an environment that leaks", f"lets {names} leak into {place}", added)
         if dropped:
-            return self._entry_fault("a binding dropped", f"drops the binding of {names} from {place}", dropped)
+            return self._entry_fault(
+                "a binding dropped",
+                f"drops the {'shadowed ' * dropped[0].shadowed}binding of {names} from {place}",
+                dropped,
+            )
         return self._entry_fault("a binding changed", f"changes the binding of {names} in {place}", entries)
 
     def _table_used(self, base: Var, keys: Sequence[Any]) -> Var | None:
@@ -288,10 +300,7 @@ class _Diagnosis:
 
     def _is_captured(self, var: Var) -> bool:
         origin = self.attempt.origins.get(var.name)
-        return origin is not None and origin.is_output and origin.pattern != var
-
-
-_KEYS_NAMED = 3
+        return origin is not None and origin.is_output and is_closure(self.language, origin.pattern)
 
 
 def _layers(pattern: Pattern, sort: Sort) -> tuple[Pattern, list[Pattern]]:

@@ -143,8 +143,9 @@ def compose(
         lines += [f"  {main.advice or 'the rule is'}:", *shown_rule(comparer.language, tried.rule)]
     elif main.advice:
         lines.append(f"  {main.advice}")
+    under = f"as {tried.rule.name}, " if tried and tried.rule.name != name else ""
     for fault in others[: _MOST_FAULTS - 1]:
-        lines += [f"  it also {fault.headline}", *table_lines(fault.rows)]
+        lines += [f"  {under}it also {fault.headline}", *table_lines(fault.rows)]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  and it has {len(faults) - _MOST_FAULTS} more; mend these, then check again")
     return Finding(step.at, "\n".join(lines), name, step, main.misconception)

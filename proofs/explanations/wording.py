@@ -107,6 +107,8 @@ def source(attempt: Attempt, var: Var) -> str:
         subject = subject_of(attempt.language, site.judgment)
         whole = f"the {site.sort.noun} that the {premise_name(attempt, site.premise)} gives"
         if subject is not None:
+            if var.sort.key and is_closure(attempt.language, site.pattern):
+                return f"the {var.sort.noun} of the closure that {show(subject)} gives"
             link = "that {} leaves behind" if site.is_store else "of {}"
             whole = f"the {site.sort.noun} {link.format(show(subject))}"
     elif site.is_store and site.premise is None:
@@ -114,6 +116,10 @@ def source(attempt: Attempt, var: Var) -> str:
     if site.pattern == var:
         return whole
     return f"the {var.sort.noun} inside {whole}" if var.sort.key else f"part of {whole}"
+
+
+def is_closure(language: Language, pattern: Pattern) -> bool:
+    return isinstance(pattern, Compound) and language.kind(Node(pattern.con)) == "function"
 
 
 def subject_of(language: Language, judgment: Compound) -> Pattern | None:
@@ -127,6 +133,7 @@ def asked(attempt: Attempt, site: Site, pattern: Pattern) -> str:
     name, show = attempt.rule.name, attempt.language.printer().show
     if isinstance(pattern, Var):
         what = source(attempt, pattern)
+        what = f"{show(pattern)}, which is {what}" if what.startswith("part of") else what
     else:
         told = [var for var in dict.fromkeys(variables(pattern)) if _is_worth_telling(attempt, var)]
         clauses = [f"{show(var)} is {source(attempt, var)}" for var in told]
@@ -196,6 +203,9 @@ def contrast(comparer: Comparer, expected: Any, written: Any, sort: Sort) -> tup
 
 def contrast_entries(comparer: Comparer, pair: Pair, entries: Sequence[Entry], *, deep: bool = True) -> tuple[str, str]:
     brief, shown = comparer.language.printer().brief, entries[:_ENTRIES_SHOWN]
+    wholes = brief(pair.expected, _SHORT + 1), brief(pair.written, _SHORT + 1)
+    if any(entry.shadowed for entry in shown) and max(map(len, wholes)) <= _SHORT:
+        return wholes
     values = [
         _excerpts(comparer, Pair(entry.expected, entry.written, pair.sort.value or pair.sort))
         if deep and entry.expected is not None and entry.written is not None
@@ -206,11 +216,12 @@ def contrast_entries(comparer: Comparer, pair: Pair, entries: Sequence[Entry], *
     def side(index: int) -> str:
         keyed = [(entry, value[index]) for entry, value in zip(shown, values, strict=True)]
         present = [_entry(comparer.language, pair.sort, entry.key, text) for entry, text in keyed if text is not None]
-        absent = [("earlier " * entry.shadowed) + brief(entry.key, _SHORT) for entry, text in keyed if text is None]
+        absent = [brief(entry.key, _SHORT) for entry, text in keyed if text is None]
         if present and length(pair[index], pair.sort) > len(present):
             present.insert(0, "...")
         text = f"[{', '.join(present)}]" if present and pair.sort.kind == "map" else ", ".join(present)
-        noun = "cell " if entry_noun(pair.sort) == "cell" else ""
+        noun = "cell " if entry_noun(pair.sort) == "cell" else "binding for "
+        noun = "earlier " * any(entry.shadowed for entry, text in keyed if text is None) + noun
         return " and ".join(filter(None, [text, f"no {noun}{listed(absent, 'or')}" if absent else ""]))
 
     return side(0), side(1)
