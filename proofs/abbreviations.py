@@ -5,20 +5,20 @@ as the sort that is wanted there.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 from attrs import Factory, define
 
-from semantics.errors import InputError, Source
+from semantics.errors import InputError, Place, Source
 from semantics.language import Language
 from semantics.notation.grammar import PLAIN, WORD
 from semantics.notation.judgments import JudgmentParser
 from semantics.notation.parser import Reading
 from semantics.notation.tokens import ABBREVIATION, END
 from semantics.rules import Sort
-from semantics.terms import NAME, Map, Name, Sharing, Term, subterms
+from semantics.terms import NAME, Map, Name, Node, Sharing
 
 _DEFINED = re.compile(rf"\bdef\s+(\$?{WORD})\s*=")
 _DEPTH = {**dict.fromkeys("([{⟨", 1), **dict.fromkeys(")]}⟩", -1)}
@@ -45,7 +45,9 @@ class AbbreviatedParser(JudgmentParser):
         """For the position of each `def`, the position after its `;`."""
         self._definitions: dict[str, _Definition] = {}
         self._sharing = Sharing()
-        self.make_node = self._sharing.node
+        self._variables: set[str] = set()
+        """The names that stand in the terms read so far."""
+        self.make_node = self._node
         texts, kinds = self.texts, self.kinds
         starts = [
             i for i, text in enumerate(texts) if text == "def" and kinds[i + 1] == ABBREVIATION and texts[i + 2] == "="
@@ -61,7 +63,7 @@ class AbbreviatedParser(JudgmentParser):
         for position in range(start + 3, following):
             text = self.texts[position]
             depth += _DEPTH.get(text, 0)
-            if text in marks and (depth <= 0 or not text.isalpha()):
+            if (text in marks and (depth <= 0 or not text.isalpha())) or (text == "}" and depth < 0 and semicolons):
                 break
             if text == ";":
                 semicolons.append(position)
@@ -114,23 +116,39 @@ class AbbreviatedParser(JudgmentParser):
         return None if value is None else (value, definition.end)
 
     def leaf(self, sort: Sort, start: int) -> Any:
-        """Within its own definition, directly or not, a name is no variable either."""
+        """A defined name is never an address, and within its own definition it is no variable either."""
         definition = self._definitions.get(self.texts[start]) if self.kinds[start] == ABBREVIATION else None
-        if definition and sort.kind == "syntax" and NAME in sort.heads and definition.start <= start < definition.end:
+        if (
+            definition
+            and sort.kind != "name"
+            and (NAME not in sort.heads or definition.start <= start < definition.end)
+        ):
             return None
         return super().leaf(sort, start)
 
+    def _node(self, con: str, args: tuple[Any, ...], at: Place | None) -> Node:
+        self._note_variables(args)
+        return self._sharing.node(con, args, at)
+
     def map(self, pairs: list[tuple[Any, Any]], start: int) -> Any:
+        for pair in pairs:
+            self._note_variables(pair)
         return self._sharing.map(pairs)
 
     def call(self, function: str, args: tuple[Any, ...], start: int) -> Any:
+        self._note_variables(args)
         if function == "update" and type(args[0]) is Map:
             return self._sharing.update(*args)
         return super().call(function, args, start)
 
+    def _note_variables(self, terms: tuple[Any, ...]) -> None:
+        for term in terms:
+            if type(term) is Name:
+                self._variables.add(term)
+
     def _sort_of(self, definition: _Definition) -> Sort | None:
-        for sort in [sort for sort, value in definition.values.items() if value is not None]:
-            return sort
+        if used_as := [sort for sort, value in definition.values.items() if value is not None]:
+            return used_as[0]
         for sort in self.grammar.sorts:
             self.forget()
             try:
@@ -159,21 +177,19 @@ class AbbreviatedParser(JudgmentParser):
             return InputError(f"{error.message}, which line {line} defines as {sort.indefinite}", error.place)
         return InputError(f"{error.message}, whose definition on line {line} cannot be read", error.place)
 
-    def definition_errors(self, terms: Iterable[Term]) -> Iterable[InputError]:
-        """Definitions that cannot be read, and those that could be taken for a variable in these terms."""
-        expressions = {}
+    def definition_errors(self) -> Iterator[InputError]:
+        """Definitions that cannot be read, and those that could be taken for a variable."""
+        for definition in self._definitions.values():
+            is_expression = any(NAME in sort.heads and value is not None for sort, value in definition.values.items())
+            if is_expression and definition.name in self._variables:
+                yield InputError(
+                    f"{definition.name} is both this abbreviation and a variable of the program, so a use of it "
+                    "could be either; give the abbreviation another name",
+                    self.tokens.place(definition.start - 2),
+                )
         for definition in self._definitions.values():
             if self._sort_of(definition) is None:
                 yield self._unreadable(definition)
-            elif any(NAME in sort.heads and value is not None for sort, value in definition.values.items()):
-                expressions[definition.name] = definition
-        for name in subterms(*terms) if expressions else ():
-            if type(name) is Name and name in expressions:
-                yield InputError(
-                    f"{name} is both this abbreviation and a variable of the program, so a use of it could be "
-                    "either; give the abbreviation another name",
-                    self.tokens.place(expressions.pop(name).start - 2),
-                )
 
     def _unreadable(self, definition: _Definition) -> InputError:
         self.forget()

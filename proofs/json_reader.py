@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from proofs.derivation import Step
@@ -10,11 +11,12 @@ from proofs.json_writer import FORMAT, VERSION
 from semantics import limits
 from semantics.errors import BigstepError, InputError, Place, Source
 from semantics.language import Language
+from semantics.notation.grammar import PLAIN
 from semantics.notation.tokens import AT_ADDRESS, UNPRINTABLE
 from semantics.numbers import read_integer
 from semantics.primitives import RELATIONS
 from semantics.rules import Condition, Sort
-from semantics.terms import UNKNOWN, Address, Map, Name, Sharing, head
+from semantics.terms import UNKNOWN, Address, Map, Name, Node, Sharing, head
 
 _IS_JSON = re.compile(r'\s*\{\s*"')
 _NAME = re.compile(rf"[^{UNPRINTABLE}]+")
@@ -23,6 +25,13 @@ _NEXT_ENTRY = re.compile(r"[\s,]*")
 
 def is_json(source: Source) -> bool:
     return _IS_JSON.match(source.text) is not None
+
+
+def _brief(value: Any) -> str:
+    """A value of the file, for a message."""
+    if isinstance(value, list | dict):
+        return "[...]" if isinstance(value, list) else "{...}"
+    return "".join(char if char.isprintable() else "?" for char in str(value)[:80])
 
 
 class JsonReader:
@@ -36,12 +45,13 @@ class JsonReader:
         self._sizes: list[int] = []
         self._sharing = Sharing()
         self._sorted: set[tuple[int, Sort]] = set()
+        """Maps, by identity, with a sort that they are known to have."""
         self._constructors = {"".join(con.split()): con for con in language.grammar.productions}
 
     def derivation(self) -> Step:
         document = self._document()
-        self.written_for = str(document.get("language", ""))[:80]
-        self._forms = [self._constructors.get("".join(str(con).split())) for con in document["judgments"]]
+        self.written_for = _brief(document.get("language", ""))
+        self._forms = [self._constructor(con) for con in document["judgments"]]
         for table, read, made in ("terms", self._term, self._terms), ("derivation", self._step, self._steps):
             self._filling, self._length = made, len(document[table])
             for row in document.pop(table):
@@ -75,7 +85,7 @@ class JsonReader:
             yield self.source.place(gap.end())
             try:
                 offset = decoder.raw_decode(text, gap.end())[1]
-            except ValueError:
+            except (ValueError, RecursionError):
                 return
 
     def _document(self) -> dict[str, Any]:
@@ -92,7 +102,7 @@ class JsonReader:
             raise InputError(f'this JSON is no derivation: its "format" is not "{FORMAT}"', start)
         if type(version := document.get("version")) is not int or version != VERSION:
             raise InputError(
-                f"unknown version {str(version)[:20]} of the JSON format; this bigstep reads version {VERSION}",
+                f"unknown version {_brief(version)} of the JSON format; this bigstep reads version {VERSION}",
                 start,
             )
         for table in "judgments", "terms", "derivation":
@@ -100,20 +110,27 @@ class JsonReader:
                 raise InputError(f'this derivation lacks its list "{table}"', start)
         return document
 
+    def _constructor(self, written: Any) -> str:
+        """Spacing does not count, since a rule file is free to choose it."""
+        if not isinstance(written, str):
+            return ""
+        is_exact = written in self.language.grammar.productions
+        return written if is_exact else self._constructors.get("".join(written.split()), "")
+
     def _earlier(self, made: list[Any], index: Any) -> Any:
         if type(index) is int and 0 <= index < len(made):
             return made[index]
         if type(index) is int and made is self._filling and 0 <= index < self._length:
             raise InputError(f"it refers to entry {index}, which could make a cycle; only earlier entries can be used")
-        raise InputError(f"dangling reference: there is no entry {str(index)[:20]}")
+        raise InputError(f"dangling reference: there is no entry {_brief(index)}")
 
     def _term(self, row: Any) -> Any:
         match row:
             case ["node", str(written), *indices]:
-                production = self.language.grammar.productions.get(self._constructors.get("".join(written.split()), ""))
+                production = self.language.grammar.productions.get(self._constructor(written))
                 if production is None or production.con in self.language.judgments:
                     raise InputError(
-                        f"`{written[:60]}` is no construct of {self.language.name}{self._other_language()}"
+                        f"`{_brief(written)}` is no construct of {self.language.name}{self._other_language()}"
                     )
                 return self._sharing.node(
                     production.con, self._operands(indices, [var.sort for var in production.operands])
@@ -137,7 +154,7 @@ class JsonReader:
             case ["address", str(text)] if (
                 re.fullmatch(AT_ADDRESS, text) or getattr(self.language.grammar.sort_of(text), "kind", "") == "address"
             ):
-                return Address(text)
+                return Address(text.translate(PLAIN))
             case ["unknown"]:
                 return UNKNOWN
         raise InputError("expected an integer, a name, an address, a node, a map or an update")
@@ -160,37 +177,40 @@ class JsonReader:
         terms = tuple([self._earlier(self._terms, index) for index in indices])
         for position, term in enumerate(terms):
             sort = sorts[position]
-            if (id(term), sort) not in self._sorted and not (term is UNKNOWN and position in results):
+            fits = (id(term), sort) in self._sorted if type(term) is Map else head(term) in sort.heads
+            if not fits and not (term is UNKNOWN and position in results):
                 self._check_sort(term, sort)
         return terms
 
     def _check_sort(self, root: Any, sort: Sort) -> None:
         """A node's operands were checked when it was read; a map's entries depend on where it is used."""
         todo: list[tuple[Any, Any]] = [(root, sort)]
+        seen = set()
         while todo:
             term, sort = todo.pop()
-            if (id(term), sort) in self._sorted:
+            if (id(term), sort) in self._sorted or (id(term), sort) in seen:
                 continue
             if head(term) not in sort.heads:
                 found = (
-                    "a map"
+                    f"`{term.con}`"
+                    if type(term) is Node
+                    else "a map"
                     if type(term) is Map
-                    else self.language.printer().brief(term, 40)
-                    if not getattr(term, "args", ())
-                    else f"`{term.con}`"
+                    else self.language.printer().brief(term)
                 )
                 raise InputError(f"wrong sort: expected {sort.indefinite}, but found {found}{self._other_language()}")
-            self._sorted.add((id(term), sort))
             if type(term) is Map:
+                seen.add((id(term), sort))
                 pairs = term.entries.items() if term.base is None else [(term.key, term.entries[term.key])]
                 todo += [pair for key, value in pairs for pair in ((key, sort.key), (value, sort.value))]
                 todo += [] if term.base is None else [(term.base, sort)]
+        self._sorted |= seen
 
     def _step(self, row: Any) -> Step:
         match row:
             case [str() | None as rule, int(number), list(indices), list(earlier), *rest] if len(rest) <= 1:
-                con = self._forms[number] if 0 <= number < len(self._forms) else None
-                if con is None or con not in self.language.judgments:
+                con = self._forms[number] if 0 <= number < len(self._forms) else ""
+                if con not in self.language.judgments:
                     raise InputError(f"its judgment is none of {self.language.name}{self._other_language()}")
                 if rule and not rule.isprintable():
                     raise InputError("its rule's name has a character that cannot be printed")
@@ -208,7 +228,17 @@ class JsonReader:
     def _condition(self, row: Any) -> Condition:
         match row:
             case ["is" | "is not" as relation, str(stem), index] if stem in self.language.grammar.stems:
-                return Condition(relation, (self._earlier(self._terms, index),), self.language.grammar.stems[stem])
+                return Condition(relation, (self._of_some_sort(index),), self.language.grammar.stems[stem])
             case [str(relation), None, left, right] if relation in RELATIONS and not relation.startswith("is"):
-                return Condition(relation, (self._earlier(self._terms, left), self._earlier(self._terms, right)))
+                return Condition(relation, (self._of_some_sort(left), self._of_some_sort(right)))
         raise InputError("expected a side condition: [relation, sort or null, terms...]")
+
+    def _of_some_sort(self, index: Any) -> Any:
+        term = self._earlier(self._terms, index)
+        for sort in self.language.grammar.sorts if type(term) is Map else ():
+            with suppress(InputError):
+                self._check_sort(term, sort)
+                return term
+        if type(term) is Map:
+            raise InputError(f"wrong sort: this side condition has a map of no sort that {self.language.name} has")
+        return term

@@ -16,10 +16,11 @@ FORMAT, VERSION = "bigstep-derivation", 1
 def write_json(language: Language, root: Step, extra: Mapping[str, object] | None = None) -> Iterator[str]:
     """One JSON object, in lines that may be joined with or without line ends."""
     terms = _Terms()
+    known = terms.indices
     forms = {con: index for index, con in enumerate(language.judgments)}
     rules: dict[str | None, str] = {}
     rows: list[str] = []
-    finished: list[int] = []
+    finished: list[str] = []
     for step, _, entering in tour(root):
         if entering:
             continue
@@ -27,12 +28,10 @@ def write_json(language: Language, root: Step, extra: Mapping[str, object] | Non
             raise InputError("this step cannot be read, so it cannot be written as JSON", step.at)
         first = len(finished) - len(step.premises)
         rule = rules.get(step.rule) or rules.setdefault(step.rule, json.dumps(step.rule))
-        row = [rule, forms[step.form], [terms.index(term) for term in step.terms], finished[first:]]
-        if step.conditions:
-            conditions = [[c.relation, c.sort and c.sort.name, *map(terms.index, c.args)] for c in step.conditions]
-            row.append(json.dumps(conditions))
-        finished[first:] = [len(rows)]
-        rows.append(f"[{','.join(map(str, row))}]".replace(", ", ","))
+        indices = ",".join([known.get(id(term)) or terms.index(term) for term in step.terms])
+        conditions = f",{_conditions(step, terms)}" if step.conditions else ""
+        rows.append(f"[{rule},{forms[step.form]},[{indices}],[{','.join(finished[first:])}]{conditions}]")
+        finished[first:] = [str(len(rows) - 1)]
     header = {
         **(extra or {}),
         "format": FORMAT,
@@ -52,40 +51,50 @@ def _separated(rows: list[str]) -> Iterator[str]:
     yield from rows[-1:]
 
 
+def _conditions(step: Step, terms: "_Terms") -> str:
+    rows = [[c.relation, c.sort and c.sort.name, *(int(terms.index(arg)) for arg in c.args)] for c in step.conditions]
+    return json.dumps(rows, separators=(",", ":"))
+
+
 class _Terms:
+    """The table of terms. Indices are kept as text, since they are only ever written."""
+
     def __init__(self) -> None:
         self.rows: list[str] = []
-        self._by_identity: dict[int, int] = {}
-        self._by_row: dict[str, int] = {}
+        self.indices: dict[int, str] = {}
+        """By the identity of the term."""
+        self._by_row: dict[str, str] = {}
 
-    def index(self, root: Any) -> int:
-        known = self._by_identity
-        if id(root) in known:
-            return known[id(root)]
+    def index(self, root: Any) -> str:
+        known = self.indices
         todo = [root]
         while todo:
             term = todo[-1]
+            if id(term) in known:
+                todo.pop()
+                continue
             is_update = type(term) is Map and term.base is not None
             parts = (term.base, term.key, term.entries[term.key]) if is_update else children(term)
             if waiting := [part for part in parts if id(part) not in known]:
                 todo += waiting[::-1]
                 continue
-            todo.pop()
-            row = json.dumps([*_tag(term, is_update), *(known[id(part)] for part in parts)], separators=(",", ":"))
-            known[id(term)] = self._by_row.setdefault(row, len(self.rows))
-            if known[id(term)] == len(self.rows):
+            row = f"[{','.join([_tag(term, is_update), *[known[id(part)] for part in parts]])}]"
+            if row not in self._by_row:
+                self._by_row[row] = str(len(self.rows))
                 self.rows.append(row)
+            known[id(term)] = self._by_row[row]
         return known[id(root)]
 
 
-def _tag(term: Any, is_update: bool) -> list[str]:
+def _tag(term: Any, is_update: bool) -> str:
+    """The start of a term's entry, before its references."""
     match term:
         case Node():
-            return ["unknown"] if term is UNKNOWN else ["node", term.con]
+            return '"unknown"' if term is UNKNOWN else f'"node",{json.dumps(term.con)}'
         case Map():
-            return ["update" if is_update else "map"]
+            return '"update"' if is_update else '"map"'
         case Name():
-            return ["name", term]
+            return f'"name",{json.dumps(term)}'
         case Address():
-            return ["address", term]
-    return ["integer", show_integer(term)]
+            return f'"address",{json.dumps(term)}'
+    return f'"integer","{show_integer(term)}"'

@@ -10,18 +10,20 @@ from itertools import islice
 from attrs import Factory, define
 
 from proofs.abbreviations import AbbreviatedParser
-from proofs.derivation import Step, steps
+from proofs.derivation import Step
 from semantics import limits
 from semantics.errors import InputError, Source
 from semantics.language import Language
 from semantics.notation import builtin
 from semantics.notation.grammar import Form, Literal
+from semantics.notation.recall import Recall
 from semantics.rules import Condition, Var
 from semantics.terms import UNKNOWN, Node
 
-_RULE_NAME = re.compile(r"[^\s(){}\[\];?]+")
-_BRACED_STEP = re.compile(r"\bby\s+[^\s{}]+\s*\{")
+_RULE_NAME = re.compile(r"[^\s(){}\[\];,?]+")
+_BRACED_STEP = re.compile(r"\bby\s++[^\s{}]++\s*+\{")
 _MOST_ERRORS = 50
+_MOST_TITLES = 100
 _NOT_INDENTED = 1 << 40
 
 
@@ -29,8 +31,7 @@ def read_text(language: Language, source: Source) -> tuple[Step | None, list[Inp
     """The derivation as far as it can be read, and the syntax errors in the order of the text."""
     reader = _Reader(language, source)
     root = reader.derivation()
-    terms = (term for step in (steps(root) if root else ()) for term in step.terms)
-    errors = [*reader.errors, *islice(reader.definition_errors(terms), _MOST_ERRORS)]
+    errors = [*reader.errors, *islice(reader.definition_errors(), _MOST_ERRORS)]
     if root is None and not errors:
         errors.append(InputError("expected a derivation, but this text has no step", source.place(0)))
     distinct = {(error.place.offset if error.place else 0, error.message): error for error in errors}
@@ -56,7 +57,8 @@ class _Reader(AbbreviatedParser):
         self._marks = language.grammar.marks
         self._open: list[_Open] = []
         self._roots: list[Step] = []
-        self._count = 0
+        self._recall = Recall(self)
+        self._count = self._titles = self._line_indent = 0
         self._dedented: int | None = None
         """The first `{` that indentation shows to be left open."""
 
@@ -102,47 +104,61 @@ class _Reader(AbbreviatedParser):
         return self.texts[position] in ("", ";", "}") or self._indent(position) is not None
 
     def _item(self, start: int) -> int:
-        """Read a step up to its premises, or a side condition."""
+        """Read a step up to its premises, a side condition, or a line of title."""
         indent = self._indent(start)
-        self._close_outline(-1 if indent is None else indent)
+        self._line_indent = self._line_indent if indent is None else indent
+        self._close_outline(self._line_indent)
         if self._open and indent is not None and 0 < indent <= self._open[-1].indent < _NOT_INDENTED:
             self._dedented = self._dedented or self._open[-1].brace
         try:
-            found = self.judgment(start)
-            if found and (self.texts[found[1]] in ("by", "?", "{") or self._ends_item(found[1])):
-                return self._step(found[0], start, found[1], indent)
-            stopped, progress = found[1] if found else start, self.farthest - start
-            if found and self.farthest <= stopped:
-                self.miss(stopped, Literal("by"))
-            error = self.error(stopped)
-            line_end = next(
-                p for p in range(start + 1, self.tokens.count + 1) if not self.texts[p] or self._indent(p) is not None
-            )
-            if not self._open and not self._roots and self._is_title(start, line_end, progress):
-                return line_end
-            if self._open and (end := self._condition(start)):
-                return end
-            if (
-                self._open
-                and self.farthest > start + max(progress, 0)
-                and not self._marks.intersection(self.texts[start:line_end])
-            ):
-                error = self.error(start)
-        except InputError as raised:
-            error = raised
-        self.errors.append(error)
+            for read in self._recall.judgment, self.judgment:
+                found = read(start)
+                if found and (self.texts[found[1]] in ("by", "?", "{") or self._ends_item(found[1])):
+                    return self._step(found[0], start, found[1], indent)
+            return self._other_item(start, found[1] if found else None)
+        except InputError as error:
+            self.errors.append(error)
         return self._step(UNKNOWN, start, self._resume(start), indent)
 
-    def _is_title(self, start: int, end: int, progress: int) -> bool:
-        """A line above the derivation is passed over, unless it could be a step with a slip in it."""
-        line = self.texts[start:end]
+    def _other_item(self, start: int, judgment_end: int | None) -> int:
+        """Read what has just failed to be a step, or raise the error of the likeliest reading."""
+        if judgment_end is not None and self.farthest <= judgment_end:
+            self.miss(judgment_end, Literal("by"))
+        reached = max(self.farthest, start)
+        error = self.error(judgment_end or start)
+        if not self._open and not self._roots:
+            end = self._line_end(start)
+            if self._is_title(start, end, reached):
+                self._titles += 1
+                return end
+            if not {"by", "def", "⊢", "|-"}.intersection(self.texts[start:end]):
+                raise InputError(f"{error.message}\n  if this line is a title, put `//` before it", error.place)
+        elif self._open:
+            if end := self._condition(start):
+                return end
+            if self.farthest > reached and not self._marks.intersection(self.texts[start : self._line_end(start)]):
+                raise self.error(start)
+        raise error
+
+    def _line_end(self, start: int) -> int:
+        line_feed = self.tokens.text.find("\n", self.tokens.starts[start])
+        return self.tokens.count if line_feed < 0 else self.tokens.index(line_feed)
+
+    def _is_title(self, start: int, end: int, reached: int) -> bool:
+        """A line above the derivation is passed over, unless it could be a part of it with a slip.
+
+        The line runs from `start` to `end`, and reads as a judgment up to `reached`.
+        """
+        line, progress = self.texts[start:end], reached - start
+        if end == self.tokens.count or self._titles == _MOST_TITLES:
+            return False
         names_rule = "by" in line and self.language.rule(self._rule_name(start + line.index("by") + 1))
-        if (
-            names_rule
-            or self._marks.intersection(line) - {"is", "not"}
-            or line[-1] in "{,+*="
-            or end == self.tokens.count
-        ):
+        if names_rule or self._marks.intersection(line) - {"is", "not"} or (line[0] == "def" and "=" in line):
+            return False
+        if line[-1] == "{" or (progress and (reached > end or line[-1] in (",", "+", "*", "=", "/"))):
+            return False
+        # What is left of a judgment without the start of its first list is a judgment too.
+        if progress >= 2 and any(form.sorts[0].kind == "list" for form in self.language.judgments.values()):
             return False
         has_premises = (self._indent(end) or 0) > (self._indent(start) or 0)
         return not (has_premises and (progress >= 3 or "is" in line))
@@ -223,7 +239,8 @@ class _Reader(AbbreviatedParser):
         frame = self._open.pop()
         step = frame.step
         step.premises = tuple(frame.premises)
-        step.conditions = tuple(self._meant(readings, step) for readings in frame.conditions)
+        if frame.conditions:
+            step.conditions = tuple(self._meant(readings, step) for readings in frame.conditions)
         if step.rule is None and (step.premises or step.conditions):
             assert step.at is not None
             self.errors.append(

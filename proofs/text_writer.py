@@ -1,14 +1,19 @@
 """Writing a derivation as text that `check` reads: with braces, or as an outline."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from proofs.derivation import Step, steps, tour
 from proofs.legend import Legend
 from semantics.language import Language
 from semantics.notation.printer import SPACE, Operand, Printer
+from semantics.terms import UNKNOWN, Node, Term
 
-_LONG = 2_000
-"""With more steps than this, a derivation is for a machine to read, and is written more tightly."""
+_LAYOUTS = [(50_000, 12, 1), (2_000, 24, 12), (0, 100, 60)]
+"""From how many steps on, the widest term that gets no name and the deepest indentation.
+
+A long derivation is for a machine to read, and is written tightly to stay within the size limit of `check`.
+"""
 
 
 def write_text(
@@ -19,14 +24,14 @@ def write_text(
     Indenting a deep derivation would take space quadratic in its depth. So past a certain depth the
     indentation stays as it is, and an outline goes on with braces.
     """
-    is_long = any(count >= _LONG for count, _ in enumerate(steps(root)))
-    width, deepest = (24, 4) if is_long else (100, 60)
+    count = sum(1 for _ in islice(steps(root), _LAYOUTS[0][0]))
+    width, deepest = next((width, deepest) for least, width, deepest in _LAYOUTS if count >= least)
     legend = Legend.of(language, printer, root, width) if abbreviate else Legend(language, printer, (), 0)
     for entry in legend.definitions:
         yield f"def {entry.name} = {legend.text(legend.body(entry))};"
     if legend.definitions:
         yield ""
-    shown: dict[int, str] = {}
+    judgments = _Judgments(legend)
     unwritten: list[int] = []
     for step, depth, entering in tour(root):
         braces = not outline or depth >= deepest
@@ -35,7 +40,7 @@ def write_text(
         if entering:
             if unwritten:
                 unwritten[-1] -= 1
-            line = indent + _judgment(step, legend, shown)
+            line = indent + judgments.text(step)
             if step.rule is None:
                 line += " ?"
             else:
@@ -52,18 +57,38 @@ def write_text(
                 yield indent + ("};" if not outline and unwritten and unwritten[-1] else "}")
 
 
-def _judgment(step: Step, legend: Legend, shown: dict[int, str]) -> str:
-    """`shown` keeps the text of operands, most of which recur."""
-    texts: list[str] = []
-    for part in legend.printer.parts(step.judgment):
-        if part is SPACE:
-            texts.append(" " if texts and texts[-1] not in ("", " ") else "")
-        elif not isinstance(part, Operand):
-            texts.append(part.text)
-        elif part.slot and part.slot.level:
-            texts.append(legend.text([part]))
-        else:
-            if id(part.term) not in shown:
-                shown[id(part.term)] = legend.name(part.term) or legend.text([part])
-            texts.append(shown[id(part.term)])
-    return "".join(texts).rstrip()
+class _Judgments:
+    """Prints judgments. Their operands and their shapes recur, so the text of each is kept."""
+
+    def __init__(self, legend: Legend) -> None:
+        self.legend = legend
+        self._operands: dict[int, str] = {}
+        self._templates: dict[str, str] = {}
+        # One with a part that may be left out, or an operand that may need brackets, has no fixed shape.
+        for con, judgment in legend.language.judgments.items():
+            form = judgment.production.form
+            is_fixed = not any(slot.level or slot.guarded or slot.var.sort.kind == "list" for slot in form.slots)
+            if is_fixed:
+                parts = legend.printer.parts(Node(con, (UNKNOWN,) * len(form.slots)))
+                texts = ("%s" if isinstance(part, Operand) else part.text.replace("%", "%%") for part in parts)
+                self._templates[con] = "".join(texts)
+
+    def text(self, step: Step) -> str:
+        if template := self._templates.get(step.form):
+            known = self._operands
+            return template % tuple([known.get(id(term)) or self._operand(term) for term in step.terms])
+        texts: list[str] = []
+        for part in self.legend.printer.parts(step.judgment):
+            if part is SPACE:
+                texts.append(" " if texts and texts[-1] not in ("", " ") else "")
+            elif not isinstance(part, Operand):
+                texts.append(part.text)
+            elif part.slot and (part.slot.level or part.slot.guarded):
+                texts.append(self.legend.text([part]))
+            else:
+                texts.append(self._operands.get(id(part.term)) or self._operand(part.term))
+        return "".join(texts).rstrip()
+
+    def _operand(self, term: Term) -> str:
+        self._operands[id(term)] = self.legend.name(term) or self.legend.text([Operand(term)])
+        return self._operands[id(term)]

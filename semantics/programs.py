@@ -22,7 +22,10 @@ from semantics.rules import Sort
 from semantics.terms import NAME, Name, Node, Term, equal
 
 SYNTAXES = ("paper", "curly", "racket")
-_LISP_NAME = re.compile(r"[^\W\dλ][\w?!*/<>='-]*")
+_LISP_NAME = re.compile(r"[^\W\dλ][\w?!*/<>='%-]*")
+_LISP_START = re.compile(r"\s*(?:#lang|#\||;|')")
+_LONE_NUMBER = re.compile(r"\A[^;]*\(-?[0-9]+\)")
+"""As an s-expression, `(-1)` would call a number."""
 _TITLE = re.compile(r"\s*(?:#+ .*|(?:[0-9-]{4,} +)?[^\W\da-zλ_][\w :.,#/'()-]*)\n")
 
 
@@ -85,7 +88,7 @@ def read_program(language: Language, source: Source, syntax: str | None = None, 
         end = 0
         for _ in range(10):
             title = _TITLE.match(source.text, end)
-            if not (title and reading.is_flawed(before=title.end())):
+            if not (title and reading.is_flawed(before=title.end()) and _is_prose(language, title[0], bound)):
                 break
             end = title.end()
             reading = _read(language, Source(source.name, blank(source.text, [(0, end)])), syntax, bound)
@@ -97,6 +100,15 @@ def read_program(language: Language, source: Source, syntax: str | None = None, 
         raise error
     program: Term = reading.term
     return program
+
+
+def _is_prose(language: Language, line: str, bound: Collection[str]) -> bool:
+    """Passing over the start of a faulty program, such as `Box(`, would leave another program."""
+    if line.lstrip().startswith("#"):
+        return True
+    if line.count("(") > line.count(")") or line.rstrip().endswith("-"):
+        return False
+    return _read_paper(language, Source("", line), bound).is_flawed(before=len(line))
 
 
 @frozen
@@ -119,7 +131,6 @@ def _offset(error: InputError) -> int:
 
 
 def _read(language: Language, source: Source, syntax: str | None, bound: Collection[str]) -> _Reading:
-    """A reading that leaves a keyword or operator of the other notation as a free name loses."""
     if syntax not in (None, "paper") and not language.spellings.every:
         raise InputError(f"{language.name} has no {syntax} spelling; leave out --syntax")
     if syntax == "paper" or not language.spellings.every:
@@ -127,33 +138,37 @@ def _read(language: Language, source: Source, syntax: str | None, bound: Collect
     sexpr = _read_sexpr(language, source, bound)
     opener = re.sub(r";.*|#lang.*|#\|[\s\S]*?\|#|\s", "", source.text[:10_000]).lstrip("'")[:1]
     own_opener = opener in ("{", "[") and opener not in language.grammar.tables[_program_sort(language)].prefix
-    if syntax or own_opener or source.text.lstrip().startswith(("#lang", "#|", ";", "'")):
+    if syntax or own_opener or _LISP_START.match(source.text):
         return sexpr
-    paper = _read_paper(language, source, bound)
+    return _likelier(language, source, _read_paper(language, source, bound), sexpr, opener == "(")
+
+
+def _likelier(language: Language, source: Source, paper: _Reading, sexpr: _Reading, bracketed: bool) -> _Reading:
+    """A reading that leaves a keyword or operator of the other notation as a free name loses."""
     paper_words = language.grammar.keywords(language.grammar.reachable(_program_sort(language)))
-    sexpr_words = (
-        language.spellings.keywords.keys()
-        | (catalogue.foreign_words(language.provides, "curly") if paper.free else {}).keys()
-    )
-    odd_in_paper = [name for name in paper.free if name in sexpr_words]
+    foreign = catalogue.foreign_words(language.provides, "curly") if paper.free else {}
+    odd_in_paper = [name for name in paper.free if name in language.spellings.keywords or name in foreign]
     odd_in_sexpr = [name for name in sexpr.free if name in paper_words or not _LISP_NAME.fullmatch(name)]
+    first = re.match(r"\s*\(+\s*([^\s()]+)[\s(]", source.text)
+    starts_as_lisp = first and first[1] in language.spellings.keywords
     if paper.error and sexpr.error:
-        looks_racket = re.match(r"\s*\(+\s*([^\s()]+)[\s(]", source.text)
-        is_sexpr = opener == "(" and looks_racket and looks_racket[1] in language.spellings.keywords
-        return sexpr if is_sexpr or (opener == "(" and _offset(sexpr.error) > _offset(paper.error)) else paper
+        return sexpr if bracketed and (starts_as_lisp or _offset(sexpr.error) > _offset(paper.error)) else paper
     if paper.error:
-        in_vain = any(name.at and name.at.offset < _offset(paper.error) for name in odd_in_sexpr)
-        return paper if in_vain or (sexpr.is_atom and odd_in_sexpr) else sexpr
+        stop = _offset(paper.error)
+        in_vain = not starts_as_lisp and any(name.at and name.at.offset < stop for name in odd_in_sexpr)
+        # In `1; 2 +` the slip is in a sequence, not in a comment.
+        is_sequence = re.match(r"\s*[^\s|;]+\s*;", source.text)
+        return paper if in_vain or (sexpr.is_atom and (odd_in_sexpr or is_sequence)) else sexpr
     if sexpr.error:
-        return sexpr if opener == "(" and odd_in_paper and _is_one_group(source) else paper
+        return sexpr if bracketed and odd_in_paper and _is_one_group(source) else paper
     if equal(paper.term, sexpr.term):
         return sexpr if odd_in_paper else paper
-    if sexpr.is_atom:
-        return paper
-    if odd_in_sexpr or (not odd_in_paper and not all(map(is_word, sexpr.free))):
+    if sexpr.is_atom or odd_in_sexpr:
         return paper
     if odd_in_paper:
         return sexpr
+    if _LONE_NUMBER.search(source.text) or not all(map(is_word, sexpr.free)):
+        return paper
     show = language.printer().brief
     message = (
         "this text can be read in two ways; choose one with --syntax\n"

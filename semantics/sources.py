@@ -146,10 +146,11 @@ def _source(text: str, name: str, tidy: bool) -> Source:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
     for line_end in "\r\v\x85\u2028\u2029":
         text = text.replace(line_end, "\n")
-    return Source(name, _fenced(_tidied(text) if tidy else text))
+    return Source(name, _fenced(tidied(text) if tidy else text))
 
 
-def _tidied(text: str) -> str:
+def tidied(text: str) -> str:
+    """The text with each look-alike replaced by the symbol that it stands for."""
     if text.isascii() and "\f" not in text:
         return text
     unusual = re.search(_UNUSUAL, text) is not None

@@ -9,7 +9,7 @@ from semantics.terms import INTEGER
 
 
 def symbol(text: str) -> Literal:
-    return Literal(text, True, frozenset(next((group for group in TWINS if group[0] == text), [text])))
+    return Literal(text, True, frozenset(next((group for group in [*TWINS, ("=", "==")] if group[0] == text), [text])))
 
 
 def bracketed(sort: Sort) -> Form:
@@ -53,7 +53,7 @@ def condition_forms(grammar: Grammar, present: Set[str]) -> list[Form]:
     """The side conditions that a text with these tokens may hold. The narrowest readings come first."""
     forms = [Form((Slot(_M), symbol(name), Slot(_N)), Condition(name, (_M, _N))) for name in COMPARISONS]
     sorts = sorted(grammar.sorts, key=lambda sort: len(sort.heads))
-    titles = {**{sort.noun: sort for sort in reversed(sorts)}, **grammar.stems}
+    titles = {**{sort.noun: sort for sort in reversed(sorts)}, **grammar.stems} if "is" in present else {}
     for sort in sorts:
         left, right = Var("left", sort), Var("right", sort)
         # Level 2 keeps the `;` that separates premises out of the right operand.
@@ -61,23 +61,30 @@ def condition_forms(grammar: Grammar, present: Set[str]) -> list[Form]:
             Form((Slot(left), symbol(name), Slot(right, level=2)), Condition(name, (left, right))) for name in "=≠"
         ]
         if sort.key is not None:
-            key = Var("key", sort.key)
-            domain = (
-                Literal("dom", spellings=frozenset(["dom", "Dom"])),
-                Literal("("),
-                Slot(left),
-                Literal(")"),
-            )
-            for name, written in (
-                ("∈", [symbol("∈")]),
-                ("∉", [symbol("∉")]),
-                ("∉", map(Literal, ["not", "in"])),
-            ):
-                forms.append(Form((Slot(key), *written, *domain), Condition(name, (key, left))))
+            forms += _memberships(Var("key", sort.key), left)
         for title, narrower in titles.items():
-            if narrower.heads < sort.heads and "is" in present and title.split()[0] in present:
-                for test in "is", "is not":
-                    for article in [], [Literal("a", spellings=frozenset(["a", "an"]))]:
-                        words = [*map(Literal, test.split()), *article, *map(Literal, title.split())]
-                        forms.append(Form((Slot(left), *words), Condition(test, (left,), narrower)))
-    return [f for f in forms if all(i.spellings & present for i in f.items if isinstance(i, Literal))]
+            if narrower.heads < sort.heads and title.split()[0] in present:
+                forms += _sort_tests(left, title, narrower)
+    return [form for form in forms if all(literal.spellings & present for literal in form.literals)]
+
+
+def _memberships(key: Var, table: Var) -> list[Form]:
+    dom = Literal("dom", spellings=frozenset(["dom", "Dom"]))
+    relations = ("∈", [symbol("∈")]), ("∉", [symbol("∉")]), ("∉", [Literal("not"), Literal("in")])
+    domains: list[list[Literal | Slot]] = [[Literal("("), Slot(table), Literal(")")], [Slot(table)]]
+    return [
+        Form((Slot(key), *written, dom, *domain), Condition(name, (key, table)))
+        for name, written in relations
+        for domain in domains
+    ]
+
+
+def _sort_tests(tested: Var, title: str, sort: Sort) -> list[Form]:
+    return [
+        Form(
+            (Slot(tested), *map(Literal, test.split()), *article, *map(Literal, title.split())),
+            Condition(test, (tested,), sort),
+        )
+        for test in ("is", "is not")
+        for article in ([], [Literal("a", spellings=frozenset(["a", "an"]))])
+    ]

@@ -27,14 +27,26 @@ TWINS = [
     ("≤", "<="),
     ("≥", ">="),
     ("⊕", "++"),
+    ("∧", "&&"),
+    ("∨", "||"),
+    ("¬", "~"),
 ]
-WORD = r"[^\W\dλ](?:[^\Wλ]|['′])*"
+WORD = r"[^\W\dλ](?:[^\Wλ]++|['′])*+"
 PLAIN = str.maketrans("′₀₁₂₃₄₅₆₇₈₉", "'0123456789")
 _SUFFIX = re.compile(r"(?:_[^\W_]+|[0-9]*)'*[0-9]*")
+_WORD = re.compile(WORD)
+_IN_ASCII = {ord(symbol): group[1] for group in TWINS for symbol in group if not symbol.isascii()}
 
 
 def is_word(text: str) -> bool:
-    return re.fullmatch(WORD, text) is not None
+    return _WORD.fullmatch(text) is not None
+
+
+def twins(symbol: str) -> tuple[str, ...]:
+    """The ways to write a symbol, itself among them. One such as `→*` is written in ASCII piece by piece."""
+    group = next((group for group in TWINS if symbol in group and not is_word(group[1])), None)
+    plain = symbol.translate(_IN_ASCII)
+    return group or ((symbol,) if plain == symbol or re.search(r"\w", plain) else (symbol, plain))
 
 
 @define(eq=False)
@@ -75,6 +87,18 @@ class Form:
         return tuple(item for item in self.items if isinstance(item, Slot))
 
     @cached_property
+    def literals(self) -> tuple[Literal, ...]:
+        return tuple(item for item in self.items if isinstance(item, Literal))
+
+    @cached_property
+    def after_name(self) -> Literal | None:
+        """The `:=` of a form such as `x := e`, which need not be tried at an operand that it does not follow."""
+        match self.items:
+            case (Slot(var=Var(sort=Sort(kind="name"))), Literal() as second, *_) if self.grouping:
+                return second
+        return None
+
+    @cached_property
     def constructor(self) -> str | None:
         """The constructor, if the form means just that, applied to its slots in order."""
         direct = isinstance(self.meaning, Compound) and self.meaning.args == tuple(s.var for s in self.slots)
@@ -108,6 +132,7 @@ class Table:
     """The forms of a sort, filed by what they start with."""
 
     prefix: dict[str, list[Form]]
+    """For a literal: the forms that start with it, then those of `slot_first`, which may too."""
     slot_first: list[Form]
     infix: dict[str, list[Form]]
     juxtaposed: list[Form]
@@ -127,6 +152,8 @@ class Table:
                     table.juxtaposed.append(form)
                 case (Slot(), *_):
                     table.slot_first.append(form)
+        for starting_alike in table.prefix.values():
+            starting_alike += table.slot_first
         return table
 
 
@@ -177,8 +204,8 @@ class Grammar:
         return self.keywords(self.forms) | {"by", "def", "is"}
 
     def literals(self, sorts: Iterable[Sort]) -> set[str]:
-        items = (item for sort in sorts for form in self.forms.get(sort, ()) for item in form.items)
-        return {spelling for item in items if isinstance(item, Literal) for spelling in item.spellings}
+        forms = (form for sort in sorts for form in self.forms.get(sort, ()))
+        return {spelling for form in forms for literal in form.literals for spelling in literal.spellings}
 
     @property
     def marks(self) -> set[str]:
@@ -187,12 +214,12 @@ class Grammar:
 
     def ascii_twin(self, symbol: str) -> str:
         """If there is a choice, one that has no meaning of its own."""
-        twins = [twin for group in TWINS if symbol in group for twin in group if twin.isascii()]
-        if symbol.isascii() or not twins:
-            return symbol
-        forms = (form for sort in self.sorts for form in self.forms.get(sort, ()))
-        own = {item.text for form in forms for item in form.items if isinstance(item, Literal)}
-        return twins[-1] if symbol in "⇒⇓" and twins[0] in own else twins[0]
+        plain = [twin for twin in twins(symbol) if twin.isascii()]
+        if symbol.isascii() or not plain:
+            return symbol.translate(_IN_ASCII) if len(symbol) == 1 else symbol
+        own = {item.text for forms in self.forms.values() for form in forms for item in form.literals}
+        # `↦` is read in maps alone, where `->` can mean nothing else.
+        return next((twin for twin in plain if twin not in own or symbol == "↦"), plain[0])
 
     def empty(self, sort: Sort) -> str:
         """The constructor of a list sort's empty list."""

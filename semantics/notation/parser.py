@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from semantics.errors import InputError, Place
 from semantics.notation import builtin
 from semantics.notation.grammar import CLOSED, Form, Grammar, Literal, Slot, Table
-from semantics.notation.tokens import ABBREVIATION, END, METAVARIABLE, Tokens
+from semantics.notation.tokens import ABBREVIATION, END, METAVARIABLE, Tokens, unquote
 from semantics.numbers import read_integer
 from semantics.primitives import FUNCTIONS, UndefinedError
 from semantics.rules import Call, Compound, Condition, Pattern, Sort, Var
@@ -43,8 +43,8 @@ class Parser:
         self.farthest = -1
         self.expected: list[Literal | Sort] = []
 
-    def read(self, sort: Sort, start: int) -> Found:
-        return self.run(self.term(sort, 0, start))
+    def read(self, sort: Sort, start: int, level: float = 0) -> Found:
+        return self.run(_request(sort, level, start))
 
     def read_all(self, sort: Sort) -> Any:
         found = self.read(sort, 0)
@@ -85,8 +85,8 @@ class Parser:
             if other and (not best or other[1] >= best[1]):
                 best = other
         reached: float = CLOSED
-        for form in (*table.prefix.get(kind, ()), *table.slot_first):
-            if form.level >= level and (kind in table.prefix or self._may_start(form, sort, start)):
+        for form in table.prefix.get(kind, table.slot_first):
+            if form.level >= level and (not form.after_name or self.texts[start + 1] in form.after_name.spellings):
                 found = yield from self.form(form, start, [])
                 if found and (not best or found[1] > best[1]):
                     best, reached = found, form.level
@@ -113,13 +113,6 @@ class Parser:
             if best[1] == position:
                 return best
 
-    def _may_start(self, form: Form, sort: Sort, start: int) -> bool:
-        """A shortcut past forms such as `x := e`, which would otherwise be tried at every operand."""
-        first, *rest = form.items[:2]
-        if sort.kind == "list" or not isinstance(first, Slot) or first.var.sort.kind != "name":
-            return True
-        return not rest or not isinstance(rest[0], Literal) or self.texts[start + 1] in rest[0].spellings
-
     def form(self, form: Form, position: int, args: list[Any], start: int | None = None) -> Reading:
         """Read the items of a form. `args` holds its first operand, if that has been read."""
         start = position if start is None else start
@@ -132,22 +125,26 @@ class Parser:
                 position += 1
                 continue
             assert isinstance(item, Slot)
+            found: Found
             if item.result and self.reads_unknowns and texts[position] == "?":
-                found: Found = UNKNOWN, position + 1
-            else:
+                found = UNKNOWN, position + 1
+            elif item.var.sort.kind != "name" or not (found := self.leaf(item.var.sort, position)):
                 found = yield item.var.sort, item.level, position
             if found is None:
                 return None
             args.append(found[0])
             position = found[1]
-        if form.constructor is not None:
-            return self.node(form.constructor, tuple(args), start), position
-        values = {slot.var: arg for slot, arg in zip(form.slots, args, strict=True)}
-        return self._fill(form.meaning, values, start), position
+        return self.meaning(form, args, start), position
 
-    def _fill(self, meaning: Pattern | Condition, values: dict[Var, Any], start: int) -> Any:
+    def meaning(self, form: Form, args: list[Any], start: int) -> Any:
+        """The term that a form stands for, with these operands."""
+        if form.constructor is not None:
+            return self.node(form.constructor, tuple(args), start)
+        return self._fill(form.meaning, {slot.var.name: arg for slot, arg in zip(form.slots, args, strict=True)}, start)
+
+    def _fill(self, meaning: Pattern | Condition, values: dict[str, Any], start: int) -> Any:
         if isinstance(meaning, Var):
-            return values[meaning]
+            return values[meaning.name]
         if isinstance(meaning, int):
             return meaning
         args = tuple(self._fill(arg, values, start) for arg in meaning.args)
@@ -229,21 +226,24 @@ class Parser:
         kind, text = self.kinds[start], self.texts[start]
         if kind in (NAME, ABBREVIATION) and text[0] != "$":
             if NAME in sort.heads:
-                return Name(text[1:-1].replace("``", "`") if text[0] == "`" else text, self._at(start)), start + 1
+                return Name(unquote(text) if text[0] == "`" else text, self._at(start)), start + 1
             if ADDRESS in sort.heads and (named := self.grammar.sort_of(text)) and named.kind == "address":
                 return Address(text), start + 1
         elif kind == ADDRESS and ADDRESS in sort.heads:
             return Address(text), start + 1
         elif kind == INTEGER and INTEGER in sort.heads:
-            return read_integer(text, self.tokens.place(start)), start + 1
+            return self._integer(text, start), start + 1
         elif (
             text == "-"
             and self.kinds[start + 1] == INTEGER
             and INTEGER in sort.heads
             and not self.tokens.gap(start + 1)
         ):
-            return -read_integer(self.texts[start + 1], self.tokens.place(start)), start + 2
+            return -self._integer(self.texts[start + 1], start), start + 2
         return None
+
+    def _integer(self, digits: str, start: int) -> int:
+        return int(digits) if len(digits) == 1 else read_integer(digits, self.tokens.place(start))
 
     def _at(self, start: int) -> Place | None:
         return self.tokens.place(start) if self.keeps_places else None
@@ -317,6 +317,10 @@ class Parser:
             if depth < 0:
                 return index
         return None
+
+
+def _request(sort: Sort, level: float, start: int) -> Reading:
+    return (yield sort, level, start)
 
 
 def _describe(expected: Sequence[Literal | Sort]) -> str:

@@ -1,7 +1,6 @@
 """Printing terms, patterns and side conditions in a language's notation, so that they read back the same."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -14,6 +13,7 @@ from semantics.notation.spellings import Shape, Spelling, Spellings, Template, t
 from semantics.numbers import show_integer
 from semantics.primitives import links
 from semantics.rules import Call, Compound, Condition, Var
+from semantics.sources import tidied
 from semantics.terms import UNKNOWN, Address, Map, Name, Node
 
 Role: TypeAlias = Literal["symbol", "keyword", "space", "name", "number", "address", "metavariable"]
@@ -37,13 +37,17 @@ _OPEN, _CLOSE = Piece("symbol", "("), Piece("symbol", ")")
 _COMMA = [Piece("symbol", ","), SPACE]
 _IN_SEXPR = Slot(Var("", builtin.ARITHMETIC))
 _ATOM = re.compile(sexpr.ATOM)
+_QUIET_ATOM = re.compile(r"(?!(?:by|def)$)[^\W\d][\w?!*%'-]*")
+"""An atom that the rest of a derivation cannot take for a comment, a symbol or a keyword of its own."""
 
 
 def _is_plain(name: str) -> bool:
-    """Whether a name is safe from the tidying of look-alike characters, which spares quoted names."""
-    return name.isascii() or (
-        name == unicodedata.normalize("NFKC", name).translate(PLAIN) and name not in "øØ" and name.isidentifier()
-    )
+    """Whether a name is safe from the tidying of look-alike characters, which spares names in backticks."""
+    return name.isascii() or (name == name.translate(PLAIN) and name == tidied(name))
+
+
+def _quote(name: str, mark: str) -> str:
+    return mark + name.replace(mark, mark * 2) + mark
 
 
 @frozen(eq=False)
@@ -117,8 +121,11 @@ class Printer:
         return self._paper(term, slot)
 
     def program(self, term: Any) -> str:
-        """A whole program. A lone name is quoted as the syntax requires."""
-        return self._name(term, in_sexpr=bool(self._spelt)) if type(term) is Name else self.show(term)
+        """A whole program. A lone name has no brackets to show its syntax, so it must read the same in each."""
+        if type(term) is not Name:
+            return self.show(term)
+        in_paper = self._name(term, in_sexpr=False)
+        return _quote(term, "|") if self._spelt and in_paper != term and _is_plain(term) else in_paper
 
     def metavariable(self, name: str) -> str:
         if not self.ascii:
@@ -155,19 +162,20 @@ class Printer:
         return {} if self.syntax == "paper" else self.spellings.printed(self.syntax)
 
     def _name(self, name: str, *, in_sexpr: bool) -> str:
-        if in_sexpr:
-            is_atom = _ATOM.fullmatch(name) and not (sexpr.NUMBER.fullmatch(name) or sexpr.FRACTION.fullmatch(name))
-            if is_atom and name not in self.spellings.keywords and name[0] != "#" and "//" not in name:
-                return name
-            return "|" + name.replace("|", "||") + "|"
-        if is_word(name) and _is_plain(name) and name not in self._quoted:
-            return name
-        return "`" + name.replace("`", "``") + "`"
+        if not _is_plain(name):
+            return _quote(name, "`")
+        if not in_sexpr:
+            return name if is_word(name) and name not in self._quoted else _quote(name, "`")
+        if self.braces:
+            return name if _QUIET_ATOM.fullmatch(name) and name not in self.spellings.keywords else _quote(name, "`")
+        is_atom = _ATOM.fullmatch(name) and not (sexpr.NUMBER.fullmatch(name) or sexpr.FRACTION.fullmatch(name))
+        return name if is_atom and name not in self.spellings.keywords and name[0] != "#" else _quote(name, "|")
 
     @cached_property
     def _quoted(self) -> frozenset[str]:
+        """Beside s-expressions, a bare key such as `add1` would hide the spelling."""
         twins = {twin for group in TWINS for twin in group[1:]} & self.grammar.literals(self.grammar.forms)
-        return self.grammar.reserved | twins
+        return self.grammar.reserved.union(twins, self.spellings.keywords if self._spelt else ())
 
     def _paper(self, term: Node | Compound, slot: Slot | None) -> Parts:
         production = self.grammar.productions[term.con]

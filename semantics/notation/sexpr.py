@@ -1,18 +1,19 @@
 """Reading s-expressions as plain atoms and groups, before any language gives them a meaning."""
 
 import re
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from attrs import define
 
 from semantics.errors import InputError, Source
 from semantics.notation.grammar import PLAIN
-from semantics.notation.tokens import UNPRINTABLE
+from semantics.notation.tokens import QUOTED, UNPRINTABLE, unquote
 
 ATOM = rf"""[^\s()\[\]{{}};"`|,'{UNPRINTABLE}][^\s()\[\]{{}};"`|,{UNPRINTABLE}]*"""
 NUMBER = re.compile(r"[+-]?[0-9]+")
 FRACTION = re.compile(r"[+-]?[0-9]*[./][0-9]+")
-_TOKEN = re.compile(rf";.*|#lang\b.*|#\||\|(?:[^|{UNPRINTABLE}]|\|\|)+\||{ATOM}|\S")
+_TOKEN = re.compile(rf";.*|#lang\b.*|#\||\|(?:[^|{UNPRINTABLE}]++|\|\|)++\||{QUOTED}|{ATOM}|\S")
 _BLOCK_MARK = re.compile(r"#\||\|#")
 _IS_ATOM = re.compile(ATOM).fullmatch
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -23,7 +24,7 @@ class Atom:
     text: str
     offset: int
     quoted: bool = False
-    """Written between bars: always a name, and it hides no spelling."""
+    """Written between bars or backticks: always a name, and it hides no spelling."""
     keyword: bool = False
     """Put here by sugar: always a spelling, whatever names the program binds."""
 
@@ -55,6 +56,15 @@ def unlink(items: Items) -> list[Datum]:
     return data
 
 
+def within(data: list[Datum]) -> Iterator[Datum]:
+    """These s-expressions and all that they contain."""
+    todo = list(data)
+    while todo:
+        yield (datum := todo.pop())
+        if isinstance(datum, Group):
+            todo += unlink(datum.items)
+
+
 def read_data(source: Source, start: int = 0, end: int | None = None, *, one: bool = False) -> tuple[list[Datum], int]:
     """The s-expressions from `start` to `end`, or just the first, and the offset after them."""
     text = source.text
@@ -66,7 +76,7 @@ def read_data(source: Source, start: int = 0, end: int | None = None, *, one: bo
         if token in CLOSERS:
             opened.append((at, data))
             data = []
-        elif token in ")]}":
+        elif token in (")", "]", "}"):
             if not opened:
                 raise InputError(f"this `{token}` closes nothing", source.place(at))
             opener, outer = opened.pop()
@@ -81,10 +91,12 @@ def read_data(source: Source, start: int = 0, end: int | None = None, *, one: bo
             data = outer
         elif token == "#|":
             start = _skip_block_comment(source, at, end)
-        elif token[0] == ";" or token.startswith("#lang") or (token in "'`" and not opened):
+        elif token[0] == ";" or token.startswith("#lang") or (token in ("'", "`") and not opened):
             continue
-        elif token[0] == "|" and len(token) > 2:
-            data.append(Atom(token[1:-1].replace("||", "|"), at, quoted=True))
+        elif token[0] == "`" and token[1:2] in CLOSERS and not opened:
+            start = at + 1
+        elif token[0] in "|`" and len(token) > 2:
+            data.append(Atom(unquote(token), at, quoted=True))
         elif FRACTION.fullmatch(token):
             raise InputError(f"`{token[:40]}` is not an integer, and there are no other numbers", source.place(at))
         elif _IS_ATOM(token):

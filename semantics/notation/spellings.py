@@ -13,7 +13,7 @@ from attrs import Factory, define, frozen
 
 from semantics.errors import InputError, LimitError, Place, Source
 from semantics.notation.grammar import Grammar
-from semantics.notation.sexpr import NUMBER, Atom, Datum, Group, Items, link, unlink
+from semantics.notation.sexpr import NUMBER, Atom, Datum, Group, Items, link, unlink, within
 from semantics.numbers import read_integer
 from semantics.rules import Compound, Sort, Var
 from semantics.terms import INTEGER, NAME, Name, Node, Term, head
@@ -108,9 +108,9 @@ class Elaborator:
         """Several s-expressions are one program only if they start with a definition."""
         if not data:
             raise InputError("expected a program, but the text is empty", self.source.place(0))
-        used = [atom.text for atom in atoms(data)]
-        self._work_left = 40 * len(used) + 1000
-        taken = set(used)
+        written = list(within(data))
+        self._work_left = 40 * len(written) + 1000
+        taken = {datum.text for datum in written if isinstance(datum, Atom)}
         while self._unused in taken:
             self._unused += UNUSED
         datum = data[0]
@@ -271,13 +271,3 @@ class Elaborator:
             return InputError("this is no construct of the language", place)
         plain = sorted(shapes, key=len)[:3]
         return InputError(f"this `{word}` has the wrong shape: expected {' or '.join(plain)}", place)
-
-
-def atoms(data: list[Datum]) -> Iterable[Atom]:
-    todo = list(data)
-    while todo:
-        datum = todo.pop()
-        if isinstance(datum, Atom):
-            yield datum
-        else:
-            todo += unlink(datum.items)

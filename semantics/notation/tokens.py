@@ -4,6 +4,8 @@ import re
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import accumulate, islice
 
 from semantics.errors import Place, Source
 from semantics.notation.grammar import PLAIN, WORD, is_word
@@ -11,9 +13,15 @@ from semantics.terms import ADDRESS, INTEGER, NAME
 
 METAVARIABLE, ABBREVIATION, END = "<metavariable>", "<abbreviation>", "<end>"
 UNPRINTABLE = r"\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff"
-QUOTED = rf"`(?:[^`{UNPRINTABLE}]|``)+`"
-AT_ADDRESS = r"@[\w'′]+(?:-[\w'′]+)*"
+QUOTED = rf"`(?:[^`{UNPRINTABLE}]++|``)++`"
+AT_ADDRESS = r"@[\w'′]++(?:-[\w'′]++)*+"
 _COMMENT_MARK = re.compile(rf"{QUOTED}|//|\(\*|\*\)")
+_CHUNK = 100_000
+
+
+def unquote(quoted: str) -> str:
+    """The name between two backticks or bars, within which that mark is doubled."""
+    return quoted[1:-1].replace(quoted[0] * 2, quoted[0])
 
 
 def blank(text: str, spans: Iterable[tuple[int, int]]) -> str:
@@ -31,6 +39,8 @@ def without_comments(text: str, *, star_is_prefix: bool = False) -> str:
     A `(*` that nothing closes is left, since `(* 2 3)` is a product. So is `(*p)` in a language
     where `*` is a prefix operator.
     """
+    if "//" not in text and "(*" not in text:
+        return text
     spans: list[tuple[int, int]] = []
     opened: list[int] = []
     line_comment_end = 0
@@ -50,6 +60,14 @@ def without_comments(text: str, *, star_is_prefix: bool = False) -> str:
         elif mark[0] == "(*" and not (star_is_prefix and not text[end : end + 1].isspace()):
             opened.append(start)
     return blank(text, spans) if spans else text
+
+
+@lru_cache(maxsize=64)
+def _token_pattern(symbols: frozenset[str], names: frozenset[str]) -> re.Pattern[str]:
+    longest_first = sorted({s for s in symbols if len(s) > 1 and not is_word(s)}, key=lambda s: (-len(s), s))
+    whole_names = [rf"{re.escape(name)}(?![\w'?!]|-\w)" for name in sorted(names)]
+    choices = [*whole_names, rf"\$?{WORD}", "[0-9]+", AT_ADDRESS, QUOTED, *map(re.escape, longest_first), r"\S"]
+    return re.compile(rf"((?=\S)(?:{'|'.join(choices)}))")
 
 
 class Tokens:
@@ -72,31 +90,30 @@ class Tokens:
         self.texts: list[str] = []
         self.kinds: list[str] = []
         self.starts = array("q")
-        self._classify, self._names = classify, set(names)
-        longest_first = sorted({s for s in symbols if len(s) > 1 and not is_word(s)}, key=lambda s: (-len(s), s))
-        whole_names = [rf"{re.escape(name)}(?![\w']|-\w)" for name in sorted(self._names)]
-        choices = [
-            *whole_names,
-            rf"\$?{WORD}",
-            "[0-9]+",
-            AT_ADDRESS,
-            QUOTED,
-            *map(re.escape, longest_first),
-            r"\S",
-        ]
+        self._classify, self._names = classify, frozenset(names)
+        self._texts: dict[str, str] = {}
+        self._kinds: dict[str, str] = {}
+        pattern = _token_pattern(frozenset(symbols), self._names)
         start, end = span or (0, len(text))
-        known: dict[str, tuple[str, str]] = {}
-        for found in re.compile("|".join(choices)).finditer(text, start, end):
-            raw = found[0]
-            token, kind = known.get(raw) or known.setdefault(raw, self._read(raw))
-            self.texts.append(token)
-            self.kinds.append(kind)
-            self.starts.append(found.start())
+        done = start
+        while done < end:
+            # No token holds a line feed. Whole lines at a time keep the work in C, and the memory small.
+            stop = text.find("\n", done + _CHUNK, end) % (end + 1)
+            self._add(pattern.split(text[done:stop]), done)
+            done = stop
         self.count = len(self.texts)
         last = self.end(self.count - 1) if self.texts else start
         self.texts += [""] * 3
         self.kinds += [END] * 3
         self.starts.extend([last] * 3)
+
+    def _add(self, gaps_and_tokens: list[str], offset: int) -> None:
+        written = gaps_and_tokens[1::2]
+        for raw in set(written).difference(self._texts):
+            self._texts[raw], self._kinds[raw] = self._read(raw)
+        self.texts += map(self._texts.__getitem__, written)
+        self.kinds += map(self._kinds.__getitem__, written)
+        self.starts.extend(islice(accumulate(map(len, gaps_and_tokens[:-1]), initial=offset), 1, None, 2))
 
     def _read(self, raw: str) -> tuple[str, str]:
         if raw[0] == "`" and len(raw) > 2:

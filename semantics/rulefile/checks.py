@@ -8,22 +8,12 @@ from semantics.language import Language
 from semantics.notation.grammar import CLOSED, Grammar
 from semantics.notation.judgments import JudgmentParser
 from semantics.rules import Compound, Sort, Var, parts
-from semantics.terms import (
-    ADDRESS,
-    EMPTY,
-    INTEGER,
-    MAP,
-    NAME,
-    Address,
-    Name,
-    Node,
-    Term,
-    equal,
-    head,
-    subterms,
-)
+from semantics.terms import ADDRESS, EMPTY, INTEGER, MAP, NAME, Address, Name, Node, Term, equal, head, subterms
 
 _LEAVES: dict[str, Term] = {INTEGER: 1, NAME: Name("x"), ADDRESS: Address("@1"), MAP: EMPTY}
+_LONGEST_SAMPLE = 300
+_MOST_CHARACTERS = 300_000
+"""The samples of a grammar far larger than any textbook's are cut short here, so that it still loads quickly."""
 
 
 def check_coverage(language: Language) -> None:
@@ -56,29 +46,45 @@ def check_unambiguous(language: Language) -> None:
     grammar = language.grammar
     _check_groupings(grammar)
     smallest = smallest_terms(grammar)
-    printer = language.printer()
-    for sort in [*grammar.sorts, grammar.judgment]:
-        for term in _samples(grammar, sort, smallest):
-            text = printer.show(term)
+    samples = (
+        (sort, term)
+        for nested in (False, True)
+        for sort in [*grammar.sorts, grammar.judgment]
+        for term in _samples(grammar, sort, smallest, nested=nested)
+    )
+    budget = _MOST_CHARACTERS
+    for sort, term in samples:
+        text = language.printer().show(term, limit=_LONGEST_SAMPLE)
+        budget -= len(text)
+        if budget < 0:
+            return
+        if len(text) < _LONGEST_SAMPLE:
             parser = JudgmentParser(language, Source("", text))
             found = parser.read(sort, 0)
-            whole = found is not None and found[1] == parser.tokens.count
-            if found and whole and equal(found[0], term):
-                continue
-            meant, read = _constructs(term), _constructs(found[0]) if found and whole else []
-            cause = f"and as {' around '.join(read)}" if read else "but does not read back as that"
-            nodes = [t for t in subterms(term, found[0] if found else 0) if isinstance(t, Node)]
-            order = list(grammar.productions)
-            newest = grammar.productions[max((node.con for node in nodes), key=order.index)]
-            raise InputError(
-                f"the notation is ambiguous: `{text}` can be meant as {' around '.join(meant)}, {cause}; "
-                "change a keyword, or give a precedence such as `right 9`",
-                newest.form.place,
-            )
+            read = found[0] if found and found[1] == parser.tokens.count else None
+            if not equal(read, term):
+                raise _ambiguity(grammar, text, term, read)
+
+
+def _ambiguity(grammar: Grammar, text: str, meant: Term, read: Term | None) -> InputError:
+    one, other = _constructs(meant), [] if read is None else _constructs(read)
+    cause = "but does not read back as that" if read is None else f"and as {_describe(read)}"
+    involved = [production for con, production in grammar.productions.items() if con in one + other]
+    places = [production.form.place for production in involved if production.form.place]
+    lines = [f"\n  `{p.con}` is declared at {p.form.place}" for p in involved[:-1] if p.form.place]
+    return InputError(
+        f"the notation is ambiguous: `{text}` can be meant as {_describe(meant)}, {cause}; "
+        f"change a keyword or a precedence, or leave one of them out{''.join(lines)}",
+        places[-1] if places else None,
+    )
 
 
 def _constructs(term: Term) -> list[str]:
-    return [f"`{part.con}`" for part in subterms(term) if isinstance(part, Node)][:2]
+    return [part.con for part in subterms(term) if isinstance(part, Node)][:2]
+
+
+def _describe(term: Term) -> str:
+    return " around ".join(f"`{con}`" for con in _constructs(term)) or f"a lone {head(term).strip('<>')}"
 
 
 def _check_groupings(grammar: Grammar) -> None:
@@ -115,12 +121,11 @@ def _first(sort: Sort, terms: dict[str, Term]) -> Term:
     return next(term for con, term in terms.items() if con in sort.heads)
 
 
-def _samples(grammar: Grammar, sort: Sort, smallest: dict[str, Term]) -> Iterator[Term]:
+def _samples(grammar: Grammar, sort: Sort, smallest: dict[str, Term], *, nested: bool) -> Iterator[Term]:
     for outer in smallest.values():
-        if head(outer) not in sort.heads:
-            continue
-        yield outer
-        if isinstance(outer, Node):
+        if head(outer) in sort.heads and not nested:
+            yield outer
+        elif head(outer) in sort.heads and isinstance(outer, Node):
             for index, var in enumerate(grammar.productions[outer.con].operands):
                 for inner in smallest.values():
                     if head(inner) in var.sort.heads and inner is not outer.args[index]:

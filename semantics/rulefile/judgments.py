@@ -1,5 +1,7 @@
 """Reading judgment forms, and carrying rules over to a form that an extension widens."""
 
+import re
+
 from attrs import evolve
 
 from semantics.errors import InputError
@@ -10,6 +12,8 @@ from semantics.rulefile.productions import ITEM, Productions
 from semantics.rules import Compound, Pattern, Premise, Rule, Var, variables
 from semantics.terms import UNKNOWN
 
+_ARROW = re.compile(r"[⇒⇓↓→↦⇝↝⤳]|[-=~]>")
+
 
 def read_judgment_form(productions: Productions, line: Span) -> JudgmentForm:
     written, attributes = line.attributes("gives called checked")
@@ -18,7 +22,9 @@ def read_judgment_form(productions: Productions, line: Span) -> JudgmentForm:
     said = dict(attributes)
     if not names or len(names) == len(production.form.items):
         raise InputError("a judgment form has metavariables and symbols, as in `σ ⊢ e ⇒ v`", line.place)
-    outputs = []
+    if productions.is_construct(production.con):
+        raise InputError(f"`{production.con}` is both a judgment and a production; change a symbol in one", line.place)
+    outputs = [] if "gives" in said else _after_arrow(production.form)
     for word in said["gives"].words() if "gives" in said else []:
         if word.text.translate(PLAIN) not in names:
             raise InputError(
@@ -29,8 +35,16 @@ def read_judgment_form(productions: Productions, line: Span) -> JudgmentForm:
     for index in outputs:
         production.form.slots[index].result = True
     inputs = tuple(index for index in range(len(names)) if index not in outputs)
+    if not inputs:
+        raise InputError("a judgment needs something to be about: `gives` cannot name every metavariable", line.place)
     label = said["called"].text if "called" in said else production.con
     return JudgmentForm(production, inputs, tuple(sorted(set(outputs))), "checked only" not in said, label)
+
+
+def _after_arrow(form: Form) -> list[int]:
+    """The operands after the last arrow, which are the results unless `gives` says otherwise."""
+    arrows = [index for index, item in enumerate(form.items) if isinstance(item, Literal) and _ARROW.search(item.text)]
+    return [index for index, slot in enumerate(form.slots) if arrows and form.items.index(slot) > arrows[-1]]
 
 
 def written_forms(judgment: JudgmentForm) -> list[Form]:

@@ -1,9 +1,11 @@
 """Cutting a rule file into directives, the lines of its sections, and its rules."""
 
 import re
+from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import pairwise
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
 from semantics.errors import InputError, Place, Source
 from semantics.notation.tokens import blank
@@ -11,10 +13,15 @@ from semantics.notation.tokens import blank
 FORMAT = "1"
 DIRECTIVES = ("format", "extends", "syntax from", "needs", "provides", "without", "program")
 SECTIONS = ("syntax", "judgment", "sugar", "s-expressions", "rules")
-_HEADING = re.compile(rf"({'|'.join(DIRECTIVES + SECTIONS)})s?:?(?:\s+|$)")
+_DIRECTIVE = re.compile(rf"({'|'.join(DIRECTIVES)})s?:?(?:\s+|$)")
+_SECTION = re.compile(r"(syntax|judge?ment|sugar|s-expressions|rules)s?:?(?:\s+|$)")
+_NAMES = re.compile(r"[\w\s.,+/\\-]*")
+_MOST_LINES = 5_000
+_LONGEST_LINE = 2_000
 _COMMENT = re.compile(r'"[^"\n]*"|(//.*|^[ \t]*#(?:#| |$).*)', re.MULTILINE)
-_BAR = re.compile(r"[-─━═=_]{3,}\s*")
-_TITLE = re.compile(r"[(\[]?([^\s(){}\[\];?]+)[)\]]?\s*(?:\(also ([^()]+)\))?")
+_NAME = r"[(\[]?(?P<name>[^\s(){}\[\];,?─━═]+)[)\]]?"
+_BAR = re.compile(r"[-─━═=_]{3,}+(?!>)\s*|(?:[(\[]?\w[\w-]*+[)\]]?\s++)[-─━═=_]{3,}$")
+_TITLE = re.compile(rf"{_NAME}\s*(?:\(also (?P<also>[^()]+)\))?(?:\s*,?\s(?:if|where|provided)\s(?P<beside>.+))?")
 _ATTRIBUTE = re.compile(
     r'\s(?:(left|right|nonassoc|open)\s+(?=\d)|(else)\s+(?=")|(binds|kind|called|gives|means|spells)\s|(checked only))'
     r'|"[^"]*"'
@@ -59,13 +66,15 @@ class Span:
         return self.cut(0, ends[0]), found
 
 
-@frozen
+@frozen(eq=False)
 class RuleText:
     name: str
     aliases: tuple[str, ...]
     place: Place
     premises: Span
     conclusion: Span
+    beside: Span | None = None
+    """Side conditions written after the name."""
 
 
 @define
@@ -80,46 +89,71 @@ class RuleFile:
 def read_layout(original: Source, name: str) -> RuleFile:
     comments = [found.span(1) for found in _COMMENT.finditer(original.text) if found[1]]
     source = Source(original.name, blank(original.text, comments))
-    whole = Span(source, original, 0, len(source.text))
     file = RuleFile(name, original.text[slice(*comments[0])].strip("/# \t") if comments else "")
     section: str | None = None
     paragraph: list[Span] = []
-    for found in re.finditer(r".*", source.text + "\n"):
-        if found.start() and source.text[found.start() - 1 : found.start()] != "\n":
-            continue
-        line = Span(source, original, found.start(), min(found.end(), whole.end)).cut(0)
-        heading = _HEADING.match(line.text)
+    for line in _lines(source, original):
+        is_conclusion = bool(section is not None and paragraph and _BAR.match(paragraph[-1].text))
+        heading = None if is_conclusion else _heading(line, section)
         if line.text and not heading:
             paragraph.append(line)
             continue
-        if not line.text and original.text[found.start() : found.end()].strip():
-            continue
         _file_paragraph(file, section, paragraph)
         paragraph = []
-        if heading and heading[1] in DIRECTIVES:
-            named = line.cut(heading.end()).words(r"[^\s,+](?:[^,+]*[^\s,+])?" if "." in line.text else r"[^\s,+]+")
-            if not named:
-                raise InputError(f"`{heading[1]}` needs a name after it", line.place)
-            file.directives[heading[1]] += named
+        if heading and heading[0] in DIRECTIVES:
+            _file_directive(file, line, *heading)
             section = section or ""
         elif heading:
-            section = heading[1]
-            if (rest := line.cut(heading.end())).text:
-                _file_paragraph(file, section, [rest])
-    for version in file.directives["format"]:
-        if version.text != FORMAT:
-            raise InputError(
-                f"this is rule-file format {version.text}, and this bigstep reads format {FORMAT}; upgrade bigstep",
-                version.place,
-            )
+            section, rest = heading
+            _file_paragraph(file, section, [rest] if rest.text else [])
+    _file_paragraph(file, section, paragraph)
     if section is None and not file.rules:
-        raise InputError("this is no rule file: it has no `extends`, no `syntax` and no rule", whole.place)
+        raise InputError("this is no rule file: it has no `extends`, no `syntax` and no rule", original.place(0))
+    _check_names(file.rules)
     return file
+
+
+def _lines(source: Source, original: Source) -> Iterator[Span]:
+    """Every line but those that hold only a comment, which do not end a paragraph."""
+    if len(source.line_starts) > _MOST_LINES:
+        raise InputError(
+            f"a rule file has at most {_MOST_LINES} lines", original.place(source.line_starts[_MOST_LINES])
+        )
+    for start, after in pairwise([*source.line_starts, len(source.text) + 1]):
+        line = Span(source, original, start, after - 1).cut(0)
+        if len(line.text) > _LONGEST_LINE:
+            raise InputError(f"a line of a rule file has at most {_LONGEST_LINE} characters", line.place)
+        if line.text or not original.text[start:after].strip():
+            yield line
+
+
+def _heading(line: Span, section: str | None) -> tuple[str, Span] | None:
+    """The directive or section that a line starts with, and the rest of it. A sort may be called `program`."""
+    text = line.text.lower() if " " not in line.text else line.text
+    if found := _DIRECTIVE.match(text):
+        rest = line.cut(found.end())
+        return (found[1], rest) if not section or _NAMES.fullmatch(rest.text) else None
+    if (found := _SECTION.match(text)) and not text.startswith("::=", found.end()):
+        return found[1].replace("judgement", "judgment"), line.cut(found.end())
+    return None
+
+
+def _file_directive(file: RuleFile, line: Span, directive: str, rest: Span) -> None:
+    """A path may have spaces in it; other names are set apart by them."""
+    named = rest.words(r"[^\s,+](?:[^,+]*[^\s,+])?" if "." in rest.text else r"[^\s,+]+")
+    if not named:
+        raise InputError(f"`{directive}` needs a name after it", line.place)
+    if directive == "format" and rest.text != FORMAT:
+        raise InputError(
+            f"this is rule-file format {rest.text}, and this bigstep reads format {FORMAT}; upgrade bigstep", rest.place
+        )
+    file.directives[directive] += named
 
 
 def _file_paragraph(file: RuleFile, section: str | None, lines: list[Span]) -> None:
     bars = [index for index, line in enumerate(lines) if _BAR.match(line.text)]
-    if bars and not (section is None and _BAR.fullmatch(lines[-1].text)):
+    underlines_title = section is None and bars and _BAR.fullmatch(lines[-1].text)
+    if bars and not underlines_title:
         _file_rules(file, lines, bars)
         return
     for line in lines:
@@ -147,20 +181,27 @@ def _file_rules(file: RuleFile, lines: list[Span], bars: list[int]) -> None:
         last = bar + 1 if bar != bars[-1] else len(lines) - 1
         if last == bar or last in bars:
             raise InputError("expected the rule's conclusion on the line under this bar", line.place)
-        title = line.cut(len(_BAR.findall(line.text)[0]))
+        drawn = _BAR.findall(line.text)[0]
+        title = line.cut(len(drawn)) if drawn[0] in "-─━═=_" else line.words(r"\S+")[0]
         if not (named := _TITLE.fullmatch(title.text)):
-            raise InputError("expected the rule's name, one word, after its bar", title.place)
-        for earlier in file.rules:
-            if earlier.name.casefold() == named[1].casefold():
-                raise InputError(
-                    f"there are two rules called {named[1]}: this one and the one on line {earlier.place.line}; "
-                    "give each its own name",
-                    title.place,
-                )
-        premises = Span(
-            line.source, line.original, lines[first].start, lines[bar - 1].end if bar > first else line.start
-        )
-        conclusion = Span(line.source, line.original, lines[bar + 1].start, lines[last].end)
-        aliases = tuple((named[2] or "").replace(",", " ").split())
-        file.rules.append(RuleText(named[1], aliases, title.place, premises, conclusion))
+            raise InputError(
+                "expected the rule's name, one word, after its bar; side conditions may follow it after `if`",
+                title.place,
+            )
+        premises = evolve(line, start=lines[first].start, end=lines[bar - 1].end if bar > first else line.start)
+        conclusion = evolve(line, start=lines[bar + 1].start, end=lines[last].end)
+        aliases = tuple((named["also"] or "").replace(",", " ").split())
+        beside = title.cut(named.start("beside")) if named["beside"] else None
+        file.rules.append(RuleText(named["name"], aliases, title.place, premises, conclusion, beside))
         first = last + 1
+
+
+def _check_names(rules: list[RuleText]) -> None:
+    seen: dict[str, RuleText] = {}
+    for rule in rules:
+        if (earlier := seen.setdefault(rule.name.casefold(), rule)) is not rule:
+            raise InputError(
+                f"there are two rules called {rule.name}: this one and the one on line {earlier.place.line}; "
+                "give each its own name",
+                rule.place,
+            )

@@ -1,11 +1,12 @@
 """Finding the rule files that a name such as `bfae+mul+mine.rules` stands for, and making them one language."""
 
 import os
+from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define
 
 from semantics.errors import InputError, Place, Source
 from semantics.language import JudgmentForm, Language
@@ -22,7 +23,7 @@ from semantics.rulefile.sugar import read_spellings, read_sugar
 from semantics.rules import Rule
 from semantics.sources import read_file
 
-_DEEPEST_EXTENDS = 50
+_MOST_FILES = 50
 
 
 def load_language(name: str, *, folder: Path = Path(), confined: bool = False) -> Language:
@@ -52,7 +53,14 @@ def _load(name: str, words: list[str], gathering: "_Gathering", folder: Path) ->
     for word in words:
         gathering.include(word, folder, None)
     trusted = all(word in catalogue.names() for word in words) and all(map(catalogue.is_extension, words[1:]))
-    return _assemble(name, gathering, trusted=trusted)
+    try:
+        return _assemble(name, gathering, trusted=trusted)
+    except InputError as error:
+        bases = gathering.files[-1].directives["extends"]
+        if len(words) > 1 and bases and "is ambiguous" in error.message:
+            hint = f"\n  {words[-1]} extends {bases[0].text} already, so it can stand alone: try -l {words[-1]}"
+            raise InputError(error.message + hint, error.place) from None
+        raise
 
 
 @define
@@ -68,14 +76,15 @@ class _Gathering:
     def include(self, word: str, folder: Path, place: Place | None, *, syntax_only: bool = False) -> None:
         path = None if word in catalogue.names() else self._find(word, folder, place)
         key = word if path is None else os.path.realpath(path)
-        if key in self.opened or len(self.opened) > _DEEPEST_EXTENDS:
-            circle = [
-                Path(name).name for name in [*self.opened[self.opened.index(key) if key in self.opened else 0 :], key]
-            ]
+        if key in self.opened:
+            circle = [Path(name).name for name in [*self.opened[self.opened.index(key) :], key]]
             raise InputError(f"`extends` goes in a circle: {' extends '.join(circle)}", place)
-        if key not in self.parts + self.provided:
-            file = catalogue.shipped(word) if path is None else read_layout(read_file(path), key)
-            self.add(file, folder if path is None else path.parent, syntax_only=syntax_only)
+        if key in self.parts + self.provided or (syntax_only and any(file.name == key for file in self.files)):
+            return
+        if len(self.opened) + len(self.files) >= _MOST_FILES:
+            raise InputError(f"a language is made of at most {_MOST_FILES} rule files", place)
+        file = catalogue.shipped(word) if path is None else read_layout(read_file(path), key)
+        self.add(file, folder if path is None else path.parent, syntax_only=syntax_only)
 
     def add(self, file: RuleFile, folder: Path, *, syntax_only: bool = False) -> None:
         self.opened.append(file.name)
@@ -119,6 +128,7 @@ class _Gathering:
 
 
 def _assemble(name: str, gathering: _Gathering, *, trusted: bool) -> Language:
+    """Shipped languages are `trusted`: the tests check them as a whole, so that each start need not."""
     files = gathering.files
     grammar = Grammar()
     declarations = read_sorts(grammar, _lines(files, "syntax"))
@@ -126,25 +136,49 @@ def _assemble(name: str, gathering: _Gathering, *, trusted: bool) -> Language:
     declared = [[(read_judgment_form(productions, line), line) for line in file.sections["judgment"]] for file in files]
     final = {form.label: (form, line) for forms in declared for form, line in forms}
     if not final:
+        first = [*(text.place for file in files for text in file.rules), *(d.line.place for d in declarations), None]
         raise InputError(
-            f"{name} declares no judgment: add `extends bfae`, or a section such as `judgment σ ⊢ e ⇒ v   gives v`"
+            f"{name} declares no judgment: add `extends bfae`, or a section such as `judgment σ ⊢ e ⇒ v`", first[0]
         )
     forms = {form.production.con: form for form, _ in final.values()}
     grammar.judgment.heads = frozenset(forms)
-    sugar: list[Form] = []
-
-    def tabulate(judgments: list[JudgmentForm]) -> None:
-        productions.tabulate([*(form for judgment in judgments for form in written_forms(judgment)), *sugar])
-
-    tabulate(list(forms.values()))
+    productions.tabulate(_written(forms.values()))
     for line in _lines(files, "sugar"):
-        sort, form = read_sugar(productions, line)
-        sugar.append(form) if sort is grammar.judgment else productions.add_sugar(sort, form)
-        tabulate(list(forms.values()))
+        productions.add_sugar(*read_sugar(productions, line))
+        productions.tabulate(_written(forms.values()))
     spellings = Spellings([s for line in _lines(files, "s-expressions") for s in read_spellings(grammar, line)])
+    rules = tuple(well_moded(rule, forms) for rule in _read_rules(productions, files, declared))
+    grammar.productions.update({con: form.production for con, form in forms.items()})
+    provides = (*(part for part in gathering.parts if part in catalogue.names()), *gathering.provided)
+    language = Language(
+        name,
+        grammar,
+        spellings,
+        forms,
+        rules,
+        _main(grammar, forms, rules, files),
+        parts=tuple(gathering.parts),
+        provides=provides,
+        declarations=_merged(grammar, provides, files, declarations, [line for _, line in final.values()]),
+        description=files[-1].description,
+    )
+    if not trusted:
+        from semantics.rulefile.checks import check_coverage, check_unambiguous
 
-    # Each file's rules are read with the judgment forms that it knew, then carried over to later ones.
-    texts = _surviving(files)
+        check_unambiguous(language)
+        check_coverage(language)
+    return language
+
+
+def _written(judgments: Iterable[JudgmentForm]) -> list[Form]:
+    return [form for judgment in judgments for form in written_forms(judgment)]
+
+
+def _read_rules(
+    productions: Productions, files: list[RuleFile], declared: list[list[tuple[JudgmentForm, Span]]]
+) -> list[Rule]:
+    """Each file's rules are read with the judgment forms that it knew, then carried over to later ones."""
+    grammar, texts = productions.grammar, _surviving(files)
     rules: dict[str, Rule] = {}
     current: dict[str, JudgmentForm] = {}
     for file, added in zip(files, declared, strict=True):
@@ -154,27 +188,10 @@ def _assemble(name: str, gathering: _Gathering, *, trusted: bool) -> Language:
                 grammar.productions.pop(old.production.con, None)
             current[judgment.label] = judgment
         if added:
-            tabulate(list(current.values()))
-        rules |= {key: read_rule(grammar, text) for key, text in texts.items() if text in file.rules}
-    grammar.productions.update({con: form.production for con, form in forms.items()})
-
-    checked = tuple(well_moded(rules[key], forms) for key in texts)
-    language = Language(name, grammar, spellings, forms, checked, _main(grammar, forms, checked, files))
-    language = evolve(
-        language,
-        parts=tuple(gathering.parts),
-        provides=tuple(part for part in gathering.parts if part in catalogue.names()) + tuple(gathering.provided),
-        description=files[-1].description,
-    )
-    language = evolve(
-        language, declarations=_merged(language, files, declarations, [line for _, line in final.values()])
-    )
-    if not trusted:
-        from semantics.rulefile.checks import check_coverage, check_unambiguous
-
-        check_unambiguous(language)
-        check_coverage(language)
-    return language
+            productions.tabulate(_written(current.values()))
+        own = set(file.rules)
+        rules |= {key: read_rule(grammar, text) for key, text in texts.items() if text in own}
+    return [rules[key] for key in texts]
 
 
 def _lines(files: list[RuleFile], section: str) -> list[Span]:
@@ -209,12 +226,18 @@ def _main(
     return min(about_one, key=lambda form: form.production.con in used, default=None)
 
 
-def _merged(language: Language, files: list[RuleFile], declarations: list[Declaration], judgments: list[Span]) -> str:
+def _merged(
+    grammar: Grammar,
+    provides: tuple[str, ...],
+    files: list[RuleFile],
+    declarations: list[Declaration],
+    judgments: list[Span],
+) -> str:
     """The declarations of all files as one, with each sort's lines together."""
     syntax = []
-    for sort in language.grammar.sorts:
+    for sort in grammar.sorts:
         own = [declaration for declaration in declarations if declaration.sort is sort]
-        stems = ", ".join(stem for stem, owner in language.grammar.stems.items() if owner is sort)
+        stems = ", ".join(stem for stem, owner in grammar.stems.items() if owner is sort)
         for index, declaration in enumerate(own if sort.kind == "syntax" else own[-1:]):
             rest = declaration.line.text[declaration.body.start - declaration.line.start :]
             lead = (
@@ -227,7 +250,7 @@ def _merged(language: Language, files: list[RuleFile], declarations: list[Declar
         **{name: [line.text for line in _lines(files, name)] for name in ("sugar", "s-expressions")},
     }
     head = [f"format {FORMAT}"]
-    head += [f"provides {', '.join(language.provides)}"] if language.provides else []
+    head += [f"provides {', '.join(provides)}"] if provides else []
     head += [f"program {word.text}" for file in files for word in file.directives["program"]][-1:]
     blocks = ["\n  ".join([name, *lines]) for name, lines in sections.items() if lines]
     return "\n\n".join(["\n".join(head), *blocks])

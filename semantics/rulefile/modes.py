@@ -17,12 +17,15 @@ def well_moded(rule: Rule, forms: Mapping[str, JudgmentForm]) -> Rule:
     """
     form = forms[rule.conclusion.con]
     known: set[Var] = set()
+    later = {var for j in rule.judgments for var in matched(*(j.args[i] for i in forms[j.con].outputs))}
 
     def need(*patterns: Pattern | Condition, where: str) -> None:
         for var in variables(*patterns):
             if var not in known:
                 alike = sorted(other.name for other in known if other.sort is var.sort)
                 hint = f"; those of its sort that have one here: {', '.join(alike)}" if alike else ""
+                if var in later:
+                    hint = "; a later premise gives it one, and premises run from left to right"
                 if not form.outputs and form.derivable:
                     hint += "\n  the judgment form names no results: say which they are with `gives`"
                 raise InputError(

@@ -1,20 +1,29 @@
 """Reading the patterns that rules and sugar are made of: terms with metavariables and calls."""
 
 import re
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
 from semantics.errors import InputError
 from semantics.notation import builtin
-from semantics.notation.grammar import TWINS, Grammar, Literal, Table, is_word
+from semantics.notation.grammar import TWINS, Grammar, Literal, Slot, Table, is_word
 from semantics.notation.parser import Found, Parser, Reading
 from semantics.notation.tokens import END, METAVARIABLE, Tokens, blank
+from semantics.primitives import COMPARISONS
 from semantics.rulefile.layout import RuleText, Span
 from semantics.rulefile.sorts import unknown_metavariable
-from semantics.rules import DEEPEST_PATTERN, Call, Compound, Condition, Premise, Rule, Sort, Var
+from semantics.rules import DEEPEST_PATTERN, Call, Compound, Premise, Rule, Sort, Var
 from semantics.terms import INTEGER
 
 _CONDITION = Sort("<condition>", "syntax", "side condition")
+_MOST_PREMISES = 50
+_LARGEST = 300
+"""The most parts of one term, which sugar built on sugar could otherwise double again and again."""
+_VOCABULARY = (
+    "a side condition compares with = ≠ < ≤ > ≥, or is `k ∈ dom(M)`, `k ∉ dom(M)` or `e is [not] a name`; "
+    "rules compute with + - * div mod"
+)
 _COMPLAINT = re.compile(r'(?<=\s)else\s+"([^"\n]*)"')
 
 
@@ -25,7 +34,7 @@ class PatternParser(Parser):
         found = list(_COMPLAINT.finditer(span.source.text, span.start, span.end))
         self._complaints = {complaint.start(): complaint[1] for complaint in found}
         text = blank(span.source.text, [complaint.span() for complaint in found]) if found else span.source.text
-        symbols = grammar.literals(grammar.forms).union(*TWINS)
+        symbols = grammar.literals(grammar.forms).union(*TWINS, ["=="])
         tokens = Tokens(
             span.original,
             text,
@@ -34,7 +43,8 @@ class PatternParser(Parser):
             (span.start, span.end),
         )
         super().__init__(grammar, tokens)
-        self._depths: dict[int, tuple[Any, int]] = {}
+        self._measures: dict[int, tuple[Any, int, int]] = {}
+        """Each pattern made so far, with its depth and its size."""
         if "?" in self.texts and "?" not in grammar.literals(grammar.sorts):
             raise InputError(
                 "a rule says what each result is; `?` cannot stand in it", tokens.place(self.texts.index("?"))
@@ -45,29 +55,43 @@ class PatternParser(Parser):
         complaints: dict[Premise, str] = {}
         position = 0
         while self.kinds[position] != END:
-            self.forget()
-            found = self.read(self.grammar.judgment, position)
-            if found is None:
-                judgment_error = self.error(position) if self._has_turnstile(position) else None
-                self.tables[_CONDITION] = self._conditions
-                found = self.read(_CONDITION, position)
-                if found is None or (judgment_error and not self._is_set_apart(found[1])):
-                    raise judgment_error or self.error(position)
-            premise, position = found
-            if not self._is_set_apart(position):
-                raise self.error(position)
+            premise, position = self._premise(position)
             premises.append(premise)
+            position += self.texts[position] in (",", "and", "∧")
             end = self.tokens.starts[position] if self.kinds[position] != END else len(self.tokens.text)
             for offset in [offset for offset in self._complaints if offset < end]:
                 complaints[premise] = self._complaints.pop(offset)
         return premises, complaints
 
+    def _premise(self, start: int) -> tuple[Premise, int]:
+        self.forget()
+        found = self.read(self.grammar.judgment, start)
+        if found and self._is_set_apart(found[1]):
+            return found
+        as_judgment = self.error(found[1] if found else start) if found or self._has_turnstile(start) else None
+        self.forget()
+        self.tables[_CONDITION] = self._conditions
+        found = self.read(_CONDITION, start)
+        if found and self._is_set_apart(found[1]):
+            return found
+        if as_judgment:
+            raise as_judgment
+        stopped = max(found[1] if found else start, self.farthest)
+        error = self.error(stopped) if stopped > start or self.kinds[start] == self.texts[start] else None
+        said = error.message.partition("\n")[0] if error else "this is neither a judgment nor a side condition"
+        raise InputError(f"{said}\n  {self._judgment_shapes()}\n  {_VOCABULARY}", self.tokens.place(stopped))
+
     def _is_set_apart(self, position: int) -> bool:
         return (
             self.kinds[position] == END
+            or self.texts[position] in (",", "and", "∧")
             or self.tokens.gap(position) not in ("", " ")
-            or (self.farthest <= position and self.kinds[position] == METAVARIABLE)
+            or (self.farthest <= position and self._starts_premise(position))
         )
+
+    def _starts_premise(self, position: int) -> bool:
+        kind = self.kinds[position]
+        return kind == METAVARIABLE or kind in self.tables[self.grammar.judgment].prefix
 
     def _has_turnstile(self, position: int) -> bool:
         """Whether the premise that starts here, taken to end at a wide gap, is meant as a judgment."""
@@ -96,12 +120,20 @@ class PatternParser(Parser):
                 found = yield from self.updates(own, var, start + 1, start)
             elif sort.admits(own):
                 found = var, start + 1
-        if sort not in builtin.TABLES and not self.tables[sort].infix:
-            for computed in builtin.TABLES:
-                other = (yield computed, 0, start) if sort.admits(computed) else None
+        for computed, operators in (builtin.ARITHMETIC, builtin.LEVELS), (builtin.TRUTH, COMPARISONS):
+            if sort not in builtin.TABLES and sort.admits(computed) and not self._has_operator(sort, operators):
+                other = yield computed, 0, start
                 if other and isinstance(other[0], Call) and (not found or other[1] > found[1]):
                     found = other
         return found
+
+    def _has_operator(self, sort: Sort, operators: Collection[str]) -> bool:
+        """In a sort that has a `+` of its own, `n1 + n2` is that construct, and is not computed."""
+        return any(
+            isinstance(form.items[0], Slot) and not form.literals[0].spellings.isdisjoint(operators)
+            for form in self.grammar.forms[sort]
+            if form.literals
+        )
 
     def continues(self, position: int, *, on_line: bool = False) -> bool:
         return self.tokens.gap(position) in ("", " ")
@@ -119,12 +151,14 @@ class PatternParser(Parser):
         return table
 
     def _shallow(self, pattern: Compound | Call, start: int) -> Compound | Call:
-        depth = 1 + max((self._depths.get(id(arg), (None, 0))[1] for arg in pattern.args), default=0)
-        if depth > DEEPEST_PATTERN:
+        inner = [self._measures.get(id(arg), (arg, 0, 1)) for arg in pattern.args]
+        depth, size = 1 + max((depth for _, depth, _ in inner), default=0), 1 + sum(size for _, _, size in inner)
+        if depth > DEEPEST_PATTERN or size > _LARGEST:
             raise InputError(
-                f"a term in a rule file is at most {DEEPEST_PATTERN} levels deep", self.tokens.place(start)
+                f"a term in a rule file is at most {DEEPEST_PATTERN} levels deep and has at most {_LARGEST} parts",
+                self.tokens.place(start),
             )
-        self._depths[id(pattern)] = pattern, depth
+        self._measures[id(pattern)] = pattern, depth, size
         return pattern
 
     def error(self, stopped: int) -> InputError:
@@ -147,17 +181,25 @@ class PatternParser(Parser):
             if len(word) > 2:
                 message += "; a keyword needs a production under `syntax`"
             return InputError(message, error.place)
-        shapes = dict.fromkeys(repr(form) for form in self.grammar.forms[self.grammar.judgment] if form.constructor)
-        if any(isinstance(item, Literal) for item in self.expected) and shapes:
-            return InputError(f"{error.message}\n  a judgment is written {' or '.join(shapes)}", error.place)
+        if word in ("/", "%", "÷", "^") or (word == "-" and any(sort.admits(builtin.ARITHMETIC) for sort in wanted)):
+            return InputError(f"{error.message}; rules compute with + - * div mod, and negate by `0 - n`", error.place)
+        if any(isinstance(item, Literal) for item in self.expected) or self.grammar.judgment in wanted:
+            return InputError(f"{error.message}\n  {self._judgment_shapes()}", error.place)
         return error
+
+    def _judgment_shapes(self) -> str:
+        forms = self.grammar.forms[self.grammar.judgment]
+        return f"a judgment is written {' or '.join(dict.fromkeys(repr(form) for form in forms if form.constructor))}"
 
 
 def read_rule(grammar: Grammar, text: RuleText) -> Rule:
     premises, complaints = PatternParser(grammar, text.premises).premises()
+    if text.beside:
+        conditions, said = PatternParser(grammar, text.beside).premises()
+        premises, complaints = premises + conditions, complaints | said
+    if len(premises) > _MOST_PREMISES:
+        raise InputError(f"a rule has at most {_MOST_PREMISES} premises", text.place)
     conclusion = PatternParser(grammar, text.conclusion).read_all(grammar.judgment)
-    assert isinstance(conclusion, Compound)
-    assert all(isinstance(premise, Compound | Condition) for premise in premises)
     return Rule(text.name, tuple(premises), conclusion, text.aliases, complaints, text.place)
 
 

@@ -11,7 +11,6 @@ from semantics.notation import builtin
 from semantics.notation.grammar import (
     CLOSED,
     PLAIN,
-    TWINS,
     WORD,
     Form,
     Grammar,
@@ -19,15 +18,18 @@ from semantics.notation.grammar import (
     Production,
     Slot,
     Table,
-    is_word,
+    twins,
 )
 from semantics.rulefile.layout import Span
 from semantics.rulefile.sorts import Declaration, unknown_metavariable
 from semantics.rules import Compound, Sort, Var
+from semantics.terms import ADDRESS, INTEGER, MAP, NAME, UNKNOWN
 
-ITEM = rf""""[^"\s]+"|{WORD}|[0-9]+|\]\?|[()\[\]{{}}⟨⟩,;λ\\]|[^\w\s()\[\]{{}}⟨⟩,;"\\]+|\S"""
+ITEM = rf""""[^"\s]+"|{WORD}|[0-9]+|\.\.\.|\]\?|[()\[\]{{}}⟨⟩,;λ\\]|[^\w\s()\[\]{{}}⟨⟩,;"\\]+|\S"""
 GROUPINGS = ("left", "right", "nonassoc", "open")
 _LONGEST = 60
+_MOST_FORMS = 200
+_BUILT_IN = (INTEGER, NAME, ADDRESS, MAP, UNKNOWN.con)
 Items = list[Literal | Slot]
 Attributes = list[tuple[str, Span]]
 
@@ -39,8 +41,9 @@ class Productions:
         self.grammar = grammar
         self._own: dict[Sort, dict[str, tuple[Form, ...]]] = {sort: {} for sort in grammar.sorts}
         self._included: dict[Sort, list[Sort]] = {sort: [sort] for sort in grammar.sorts}
-        self._ranked: dict[str, tuple[Sort, Form]] = {}
         self._cons: dict[str, str] = {}
+        self._judgment_sugar: list[Form] = []
+        self._count = 0
         for declaration in {d.sort: d for d in declarations if d.sort.kind == "list"}.values():
             self._list(declaration)
         for declaration in declarations:
@@ -54,8 +57,11 @@ class Productions:
             sort.heads = frozenset().union(*(leaves[inner] for inner in included))
             if not sort.heads:
                 raise InputError(f"`{sort.name}` has no productions", sort.place)
-        for sort, form in self._ranked.values():
-            _rank(sort, form)
+        for con in {con: None for sort, own in self._own.items() if sort.kind == "syntax" for con in own}:
+            _rank(grammar.productions[con].form, frozenset([con]))
+
+    def is_construct(self, con: str) -> bool:
+        return any(con in own for own in self._own.values())
 
     def items(self, words: list[Span]) -> tuple[Items, list[range]]:
         """The literals and slots that these words stand for, and the stretches marked `[...]?`."""
@@ -63,6 +69,9 @@ class Productions:
         optional: list[range] = []
         if len(words) > _LONGEST:
             raise InputError(f"a production has at most {_LONGEST} symbols", words[0].place)
+        self._count += 1
+        if self._count > _MOST_FORMS:
+            raise InputError(f"a language has at most {_MOST_FORMS} productions, judgments and sugars", words[0].place)
         spaced = False
         for before, word in zip([words[0], *words], words, strict=False):
             spaced = spaced or word.start > before.end
@@ -80,6 +89,12 @@ class Productions:
             elif re.fullmatch(r"[^\W\d_A-Z][0-9']*|[A-Z][0-9']+", text) and text != "λ":
                 message = unknown_metavariable(self.grammar, word.text)
                 raise InputError(f'{message}; to make it a keyword, write "{word.text}"', word.place)
+            elif text == "...":
+                raise InputError(
+                    "a production has a fixed number of operands; for any number, declare a list, "
+                    "as in `es : list e`, and write `es` here",
+                    word.place,
+                )
             elif text.strip('"').isdigit():
                 raise InputError("a number cannot be a keyword", word.place)
             else:
@@ -94,9 +109,7 @@ class Productions:
             items, optional = [*first, *items], [range(len(first))]
         slots = [item for item in items if isinstance(item, Slot)]
         written = [slot.var.name for slot in slots]
-        stems = [evolve(i, var=Var(i.var.sort.name, i.var.sort)) if isinstance(i, Slot) else i for i in items]
-        con = repr(Form(tuple(stems), 0))
-        con = self._cons.setdefault(" ".join(repr(Form((item,), 0)) for item in stems), con)
+        con = self._name(items, words[0])
         repeated = Counter(written)
         for number, slot in enumerate(slots, 1):
             if repeated[slot.var.name] > 1:
@@ -108,12 +121,32 @@ class Productions:
                 kept = [item for i, item in enumerate(items) if not any(i in part for part in left_out)]
                 args = [slot.var if slot in kept else self._empty(slot) for slot in slots]
                 forms.append(Form(tuple(kept), Compound(con, tuple(args)), place=words[0].place))
-        self.set_level(forms[-1], attributes)
         binds = [pair for word, span in attributes if word == "binds" for pair in _binds(span, written, operands)]
         said = {word: span.text.strip('"') for word, span in attributes}
-        production = Production(con, operands, tuple(forms), tuple(binds), said.get("kind", ""), said.get("else", ""))
-        self.grammar.productions[con] = production
-        return production
+        # A production that is declared again keeps whatever is not said again.
+        old = self.grammar.productions.get(con) or Production(con, operands, (forms[-1],))
+        forms[-1].grouping, forms[-1].level = old.form.grouping, old.form.level
+        self.set_level(forms[-1], attributes)
+        kind, complaint = said.get("kind", old.kind), said.get("else", old.complaint)
+        self.grammar.productions[con] = Production(
+            con, operands, tuple(forms), tuple(binds) or old.binds, kind, complaint
+        )
+        return self.grammar.productions[con]
+
+    def _name(self, items: Items, start: Span) -> str:
+        """A constructor is named by its production, with the spacing that this was first written in."""
+        stems = [evolve(i, var=Var(i.var.sort.name, i.var.sort)) if isinstance(i, Slot) else i for i in items]
+        con = repr(Form(tuple(stems), 0))
+        if con in _BUILT_IN or con in (self.grammar.empty(sort) for sort in self._own if sort.kind == "list"):
+            raise InputError(
+                f"`{con}` cannot be a production; for integers or names, declare a sort, as in `n : integer`, "
+                "and write `n` here",
+                start.place,
+            )
+        shape = repr([(type(item).__name__, repr(Form((item,), 0))) for item in stems])
+        if shape not in self._cons and con in self._cons.values():
+            raise InputError(f"`{con}` is written like an earlier production; change a keyword", start.place)
+        return self._cons.setdefault(shape, con)
 
     def _empty(self, slot: Slot) -> Compound:
         if slot.var.sort.kind != "list":
@@ -137,9 +170,11 @@ class Productions:
         for word in declaration.body.words(ITEM):
             if word.text == "|":
                 alternatives.append([])
-            elif word.text != "...":
+            else:
                 alternatives[-1].append(word)
-        for words in filter(None, alternatives):
+        for words in alternatives:
+            if [word.text for word in words] in ([], ["..."]):
+                continue
             inner = self.grammar.sort_of(words[0].text.translate(PLAIN))
             if len(words) == 1 and inner:
                 if inner.kind in ("map", "list"):
@@ -150,8 +185,9 @@ class Productions:
                 self._included[sort].append(inner)
                 continue
             production = self.production(words, declaration.attributes)
-            self._own[sort][production.con] = production.forms
-            self._ranked[production.con] = sort, production.form
+            for owner, own in self._own.items():
+                if owner is sort or production.con in own:
+                    own[production.con] = production.forms
 
     def set_level(self, form: Form, attributes: Attributes) -> None:
         for word, level in attributes:
@@ -161,7 +197,10 @@ class Productions:
                 form.grouping, form.level = word, int(level.text)
 
     def add_sugar(self, sort: Sort, form: Form) -> None:
-        _rank(sort, form)
+        if sort is self.grammar.judgment:
+            self._judgment_sugar.append(form)
+            return
+        _rank(form, sort.heads)
         self._own[sort][f"sugar {form!r}"] = (form,)
 
     def tabulate(self, judgment_forms: list[Form]) -> None:
@@ -172,32 +211,36 @@ class Productions:
             grammar.forms[sort] = list(dict.fromkeys(forms))
             if sort.kind == "syntax":
                 grammar.forms[sort].append(builtin.bracketed(sort))
-        grammar.forms[grammar.judgment] = judgment_forms
+        grammar.forms[grammar.judgment] = judgment_forms + self._judgment_sugar
         every = list(dict.fromkeys(form for forms in grammar.forms.values() for form in forms))
-        _add_twins([item for form in every for item in form.items if isinstance(item, Literal)])
+        _add_twins([literal for form in every for literal in form.literals])
         grammar.tables = {sort: Table.of(sort, forms) for sort, forms in grammar.forms.items()}
+        by_shape = {_shape(form.items): form for form in every}
         for form in every:
-            _guard(grammar, form, every)
+            _guard(grammar, form, by_shape)
 
 
 def _binds(span: Span, written: list[str], operands: tuple[Var, ...]) -> list[tuple[int, int]]:
     words = [word.text.translate(PLAIN) for word in span.words()]
-    if len(words) < 3 or words[1] != "in" or any(written.count(word) != 1 for word in words[:1] + words[2:]):
+    cut = words.index("in") if "in" in words else 0
+    names, scopes = words[:cut], words[cut + 1 :]
+    if not (names and scopes) or any(written.count(word) != 1 for word in names + scopes):
         raise InputError(
             "expected `binds x in e`, with metavariables that each stand once in the production (number them: e1, e2)",
             span.place,
         )
-    if operands[written.index(words[0])].sort.kind != "name":
+    if any(operands[written.index(name)].sort.kind != "name" for name in names):
         raise InputError("only a name can be bound", span.place)
-    return [(written.index(words[0]), written.index(scope)) for scope in words[2:]]
+    return [(written.index(name), written.index(scope)) for name in names for scope in scopes]
 
 
-def _rank(sort: Sort, form: Form) -> None:
-    """Give the outer operands of a form the levels that its precedence calls for."""
-    first, last = (
-        item if isinstance(item, Slot) and item.var.sort.kind == "syntax" and item.var.sort.admits(sort) else None
-        for item in (form.items[0], form.items[-1])
-    )
+def _rank(form: Form, heads: frozenset[str]) -> None:
+    """Give the outer operands that can hold a term with these heads the levels that the precedence calls for."""
+    ends = form.items[0], form.items[-1]
+    first, last = (end if isinstance(end, Slot) and heads <= end.var.sort.heads else None for end in ends)
+    if all(isinstance(end, Literal) for end in ends):
+        # It only shares a line with operators.
+        form.grouping, form.level = "", CLOSED
     if first and form.grouping in ("", "open"):
         raise InputError(
             f"`{form!r}` is ambiguous without a precedence: after it, write `left N`, `right N` or `nonassoc N`, "
@@ -222,16 +265,20 @@ def _add_twins(literals: list[Literal]) -> None:
     """A symbol can be written as its twins, but one that has a meaning of its own only as an ASCII stand-in."""
     declared = {literal.text for literal in literals}
     for literal in literals:
-        group = next((group for group in TWINS if literal.text in group and not is_word(group[1])), ())
-        twins = [t for t in group if t not in declared or (t.isascii() and not literal.text.isascii())]
-        literal.spellings = frozenset([literal.text, *twins])
+        group = twins(literal.text)
+        if not literal.text.isascii():
+            literal.spellings = frozenset([literal.text, *(t for t in group if t.isascii() or t not in declared)])
+        elif all(twin.isascii() for twin in declared.intersection(group)):
+            literal.spellings = frozenset([literal.text, *(t for t in group if t not in declared)])
+        else:
+            literal.spellings = frozenset([literal.text])
 
 
-def _shape(items: tuple[Literal | Slot, ...]) -> list[str | Sort]:
-    return [item.text if isinstance(item, Literal) else item.var.sort for item in items]
+def _shape(items: tuple[Literal | Slot, ...]) -> tuple[str | Sort, ...]:
+    return tuple(item.text if isinstance(item, Literal) else item.var.sort for item in items)
 
 
-def _guard(grammar: Grammar, form: Form, every: list[Form]) -> None:
+def _guard(grammar: Grammar, form: Form, by_shape: dict[tuple[str | Sort, ...], Form]) -> None:
     """Stop an operand from swallowing the literal after it, as in `val x = e; e` or `*e := e`."""
     for index, (slot, after) in enumerate(pairwise(form.items)):
         if not (isinstance(slot, Slot) and isinstance(after, Literal) and slot.var.sort.kind == "syntax"):
@@ -241,6 +288,5 @@ def _guard(grammar: Grammar, form: Form, every: list[Form]) -> None:
             slot.level = max(other.slots[0].level for other in operators)
             continue
         slot.level = max([slot.level, *(other.level + 1 for other in operators if other.level < CLOSED)])
-        for other in every:
-            if len(other.items) == index + 1 and _shape(other.items) == _shape(form.items[: index + 1]):
-                slot.level, slot.guarded = max(slot.level, other.slots[-1].level), True
+        if shorter := by_shape.get(_shape(form.items[: index + 1])):
+            slot.level, slot.guarded = max(slot.level, shorter.slots[-1].level), True

@@ -11,8 +11,14 @@ from semantics.rules import Sort
 from semantics.terms import ADDRESS, INTEGER, MAP, NAME
 
 _DECLARATION = re.compile(rf"((?:{WORD}\s*,\s*)*{WORD})\s*(::=|:|∈)")
-_MAP = re.compile(rf"map\s+({WORD})\s*(?:↦|→|\|?->)\s*({WORD})")
+_MAP = re.compile(rf"(?:map\s+)?({WORD})\s*(?:↦|→|\|?->)\s*({WORD})")
 _BUILT_IN = {"integer": INTEGER, "name": NAME, "address": ADDRESS, "map": MAP}
+_OTHER_WORDS = {
+    **dict.fromkeys(["integer", "integers", "int", "number", "num", "z", "ℤ"], "integer"),
+    **dict.fromkeys(["name", "names", "identifier", "id", "variable", "var"], "name"),
+    **dict.fromkeys(["address", "addresses", "addr", "location", "loc"], "address"),
+}
+_MOST_SORTS = 50
 
 
 @frozen
@@ -31,15 +37,7 @@ def read_sorts(grammar: Grammar, lines: list[Span]) -> list[Declaration]:
         declared, attributes = line.attributes("left right nonassoc open else binds kind called")
         if found := _DECLARATION.match(declared.text):
             body = declared.cut(found.end())
-            kind = "syntax" if found[2] == "::=" else (body.text.split() or [""])[0]
-            if kind not in (*_BUILT_IN, "list", "syntax") or (
-                kind in ("integer", "name", "address") and kind != body.text
-            ):
-                raise InputError(
-                    "expected `integer`, `name`, `address`, `map x ↦ v` or `list x = v` after the colon; "
-                    "productions follow `::=`",
-                    body.place,
-                )
+            kind = "syntax" if found[2] == "::=" else _kind(body)
             sort = _declare(grammar, declared.cut(0, found.end(1)).words(), kind)
         elif line.text[0] == "|" and declarations and declarations[-1].sort.kind == "syntax":
             sort, body = declarations[-1].sort, declared.cut(1)
@@ -60,6 +58,21 @@ def read_sorts(grammar: Grammar, lines: list[Span]) -> list[Declaration]:
     return declarations
 
 
+def _kind(body: Span) -> str:
+    first = (body.text.split() or [""])[0]
+    if first in ("map", "list"):
+        return first
+    if _MAP.fullmatch(body.text):
+        return "map"
+    if body.text.lower() not in _OTHER_WORDS:
+        raise InputError(
+            "expected `integer`, `name`, `address`, `map x ↦ v` or `list x = v` after the colon; "
+            "productions follow `::=`",
+            body.place,
+        )
+    return _OTHER_WORDS[body.text.lower()]
+
+
 def _declare(grammar: Grammar, stems: list[Span], kind: str) -> Sort:
     """A stem that is declared again keeps its sort, so that an extension changes it for every rule."""
     names = [stem.text.translate(PLAIN) for stem in stems]
@@ -69,6 +82,8 @@ def _declare(grammar: Grammar, stems: list[Span], kind: str) -> Sort:
             f"`{known[-1].name}` already stands for {known[-1].indefinite} ({known[-1].place}); choose another letter",
             stems[0].place,
         )
+    if not known and len(grammar.sorts) == _MOST_SORTS:
+        raise InputError(f"a language has at most {_MOST_SORTS} sorts", stems[0].place)
     noun = f"term of sort {names[0]}" if kind == "syntax" else kind
     heads = frozenset([_BUILT_IN[kind]] if kind in _BUILT_IN else [])
     sort = known[0] if known else Sort(names[0], kind, noun, heads, place=stems[0].place)  # type: ignore[arg-type]

@@ -3,7 +3,8 @@
 import re
 
 from semantics.language import Language
-from semantics.notation.grammar import PLAIN, WORD
+from semantics.notation.grammar import PLAIN
+from semantics.rulefile.productions import ITEM
 from semantics.rules import Rule
 
 _GAP = "    "
@@ -44,8 +45,10 @@ def _in_ascii(language: Language, declarations: str) -> str:
 
     def plain(found: re.Match[str]) -> str:
         word = found[0].translate(PLAIN)
+        if word[0] == '"':
+            return found[0]
         return printer.metavariable(word) if language.grammar.sort_of(word) else language.grammar.ascii_twin(word)
 
     # The spelling `(λ (x) e)` is a keyword, not a symbol with a twin.
     lines = [re.sub(r"\s*\(λ \(.*?\) [^()]*\)", "", line) for line in declarations.split("\n")]
-    return re.sub(rf"{WORD}|[^\x00-\x7f]", plain, "\n".join(lines))
+    return re.sub(rf'"[^"\n]*"|{ITEM}', plain, "\n".join(lines))
