@@ -17,17 +17,17 @@ from attrs import evolve
 from proofs.checking import Finding
 from proofs.derivation import Step
 from proofs.explanations.choices import rule_name
-from proofs.explanations.differences import Comparer, length
+from proofs.explanations.differences import Comparer
 from proofs.explanations.goals import goal_faults
 from proofs.explanations.holes import hint, is_hole, lack
 from proofs.explanations.mistakes import Mistakes, compose, in_one_line
 from proofs.kernel import Report
 from semantics.language import Language
-from semantics.terms import Node
+from semantics.terms import Map, Node, Term
 
 T = TypeVar("T")
 MOST_EXPLAINED = 300
-_MOST_WORK = 2_000_000
+_MOST_WORK = 1_000_000
 """Counted in parts of terms, so that fewer steps are explained in full where they are huge."""
 
 
@@ -72,10 +72,16 @@ def _holes(comparer: Comparer, holes: Sequence[Step], hints: bool) -> list[Findi
 def _can_afford(comparer: Comparer, step: Step, count: int) -> bool:
     if count >= MOST_EXPLAINED or comparer.work > _MOST_WORK:
         return False
-    # Looking into a table, or printing the start of one, may visit all of it.
-    for part in step, *step.premises[:10]:
-        comparer.work += sum(map(length, part.terms, comparer.language.judgments[part.form].sorts)) if part.form else 0
+    comparer.work += sum(_weight(term) for part in (step, *step.premises[:10]) for term in part.terms)
     return True
+
+
+def _weight(term: Term) -> int:
+    """Printing even the start of a term visits all of a map, and the whole left edge of anything else."""
+    depth = 0
+    while type(term) is Node and term.args:
+        term, depth = term.args[0], depth + 1
+    return depth + (len(term.entries) if type(term) is Map else 0)
 
 
 def _or_else(explain: Callable[[], T], plain: T) -> T:

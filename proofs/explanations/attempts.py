@@ -133,7 +133,7 @@ def attempt(comparer: Comparer, rule: Rule, step: Step) -> "Attempt":
 class Attempt:
     """The rule's conclusion must have the step's judgment form."""
 
-    def __init__(self, comparer: Comparer, rule: Rule, step: Step) -> None:
+    def __init__(self, comparer: Comparer, rule: Rule, step: Step, picked: Address | None = None) -> None:
         self.comparer, self.rule, self.step = comparer, rule, step
         self.language = comparer.language
         self.form = self.language.judgments[step.form]
@@ -147,6 +147,10 @@ class Attempt:
         self.premises: list[Step | None] = []
         self.known_before: dict[int, Bindings] = {}
         """For each missing premise, what was known when its turn came."""
+        self._picked = picked
+        self._rivals: list[Address] = []
+        """Addresses that are as likely to be the fresh one as the one that was taken for it."""
+        self._order: Order = ()
         self._later: list[Site | Condition] = []
         first = sorted(self.form.inputs, key=lambda position: position != self.form.subject)
         self._visit(self.sites(None, step, first))
@@ -213,7 +217,14 @@ class Attempt:
         self.bound = known
         return self
 
+    def readings(self) -> Iterator["Attempt"]:
+        """This one first. Where a step gives one address and fills another, either may be the slip."""
+        yield self
+        for address in self._rivals[:1]:
+            yield Attempt(self.comparer, self.rule, self.step, address).walk(self._order)
+
     def walk(self, order: Order) -> "Attempt":
+        self._order = order
         self.premises = [None if index is None else self.step.premises[index] for index in order]
         numbered = enumerate(self.premises)
         for wanted in self.rule.premises:
@@ -291,9 +302,11 @@ class Attempt:
         sites = self.sites(None, self.step, self.form.outputs)
         sites += [site for number, step in enumerate(self.premises) if step for site in self.sites(number, step)]
         used = [term for site in sites for term in self._in_place_of(address, site.pattern, site.term, site.sort)]
-        used += [written.args[0] for written in self.step.conditions if written.relation == "∉"]
+        used += [written.args[0] for written in self.step.conditions[:_MOST_PREMISES] if written.relation == "∉"]
         votes = Counter(term for term in used if type(term) is Address)
-        return max(votes, key=lambda term: (votes[term], not contains(term, store))) if votes else fresh(store)
+        scores = {term: (term == self._picked, count, not contains(term, store)) for term, count in votes.items()}
+        best, *self._rivals = [term for term in scores if scores[term] == max(scores.values())] or [fresh(store)]
+        return best
 
     def _in_place_of(self, address: Var, pattern: Pattern, term: Any, sort: Sort) -> Iterator[Any]:
         match pattern:

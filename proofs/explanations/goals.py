@@ -15,7 +15,7 @@ def goal_faults(comparer: Comparer, root: Step, goal: Node) -> list[Fault]:
     advice = f"the derivation must conclude {whole}"
     if root.form != goal.con:
         rows = [Row("the goal is", whole), Row("this step is", judgment_of(language, root), root)]
-        return [Fault(_ELSEWHERE, "is another kind of judgment than the goal", rows, advice)]
+        return [Fault(_ELSEWHERE, "is a different kind of judgment from the goal", rows, advice)]
     form, faults = language.judgments[goal.con], []
     for position in sorted(range(len(goal.args)), key=lambda position: position != form.subject):
         wanted, written, sort = goal.args[position], root.terms[position], form.sorts[position]
@@ -25,10 +25,12 @@ def goal_faults(comparer: Comparer, root: Step, goal: Node) -> list[Fault]:
         rows = [Row("the goal has", texts[0]), Row("this step has", texts[1], root)]
         if position in form.outputs:
             faults.append(
-                Fault("a result other than the goal's", f"ends with another {sort.noun} than the goal", rows, advice)
+                Fault(
+                    "a result other than the goal's", f"ends with a different {sort.noun} from the goal", rows, advice
+                )
             )
         elif not sort.key:
-            faults.append(Fault(_ELSEWHERE, f"is about another {sort.noun} than the goal", rows, advice))
+            faults.append(Fault(_ELSEWHERE, f"is about a different {sort.noun} from the goal", rows, advice))
         elif comparer.same(wanted, language.empty(sort), sort):
             faults.append(
                 Fault(
@@ -40,6 +42,6 @@ def goal_faults(comparer: Comparer, root: Step, goal: Node) -> list[Fault]:
             )
         else:
             faults.append(
-                Fault("a start other than the goal's", f"starts from another {sort.noun} than the goal", rows, advice)
+                Fault("a start other than the goal's", f"does not start from the goal's {sort.noun}", rows, advice)
             )
     return faults

@@ -45,7 +45,7 @@ class Mistakes:
             if tried and best and best.rule is tried.rule:
                 remaining = set(map(_identity, best.flaws))
                 flaws = [flaw for flaw in flaws if _identity(flaw) in remaining]
-            faults = self._faults(step, tried, flaws)
+            faults = self._faults(step, tried, flaws) or self._faults(step, tried, tried.flaws if tried else [])
             causes = self._cause_above(step, faults)
         name = tried.rule.name if tried and not step.rule else rule_name(self.language, step)
         if causes and not first:
@@ -79,13 +79,15 @@ class Mistakes:
         """The step with the right results in those wrong premises where that only helps, and those premises."""
         best, causes = tried, []
         for index, premise in enumerate(tried.step.premises[:_MOST_PREMISES]):
-            if premise in self._wrong and (own := self._attempt(premise)):
+            first = self._attempt(premise) if premise in self._wrong else None
+            for own in first.readings() if first else ():
                 results = [flaw for flaw in own.flaws if isinstance(flaw, Mismatch) and flaw.site.is_output]
                 premises = (*best.step.premises[:index], _mended(premise, results), *best.step.premises[index + 1 :])
                 again = nearest(self.comparer, evolve(best.step, premises=premises))
                 if again and self._complaints(again) < self._complaints(best):
-                    best = again
+                    best, self._attempts[premise] = again, own
                     causes.append(premise)
+                    break
         return best, causes
 
     def _complaints(self, tried: Attempt) -> set[object]:

@@ -580,6 +580,16 @@ def test_lookups_follow_from_the_binding_that_was_left_out():
     assert blame(checked("bfae", text.format(9, 9, 5))) == [(1, False), (5, True), (6, False)]
 
 
+@pytest.mark.parametrize("slip", ["@2, [@1 ↦ 5]", "@1, [@2 ↦ 5]"])
+def test_either_mention_of_a_new_address_may_be_the_slip(slip):
+    text = f"""
+        ∅, ∅ ⊢ !(ref 5) ⇒ 5, [@1 ↦ 5]
+          ∅, ∅ ⊢ ref 5 ⇒ {slip}
+            ∅, ∅ ⊢ 5 ⇒ 5, ∅
+    """
+    assert blame(checked("bfae", text)) == [(1, True), (2, False)]
+
+
 def test_a_miswritten_test_does_not_blame_the_choice_of_branch():
     text = """
         ∅, ∅ ⊢ if0 0 then 2 else 3 ⇒ 2, ∅ by If0T
@@ -605,7 +615,9 @@ def test_a_start_that_is_not_empty():
 
 def test_a_wrong_root_that_misses_the_goal_is_one_error():
     [finding] = checked("bfae", "∅, ∅ ⊢ 1 ⇒ 2, ∅", "3").mistakes
-    assert "than the goal" in finding.message and "it also gives the wrong value" in finding.message
+    assert (
+        "a different expression from the goal" in finding.message and "it also gives the wrong value" in finding.message
+    )
 
 
 def test_a_result_left_open_does_not_miss_the_goal():

@@ -1,5 +1,7 @@
 """Whatever the kernel rejects gets an explanation of its own, and a short one."""
 
+from random import Random
+
 import pytest
 from attrs import evolve
 from hypothesis import given
@@ -14,7 +16,7 @@ from semantics.rulefile.loading import load_language
 from semantics.rules import Condition
 from semantics.terms import EMPTY, UNKNOWN, Address, Map, Name, Node
 from tests.proofs.test_explanations import MISTAKES, checked
-from tests.strategies import derived, examples, random_term, randoms
+from tests.strategies import derived, random_term, randoms
 
 
 def some_term(language, root, sort, random):
@@ -70,7 +72,6 @@ def assert_explained(language, root):
     assert not mistakes or not all(finding.follows for finding in mistakes)
 
 
-@examples(2)
 @given(derived(), randoms)
 def test_altered_derivations_are_explained(pair, random):
     language, root = pair
@@ -78,12 +79,12 @@ def test_altered_derivations_are_explained(pair, random):
         assert_explained(language, altered(language, root, random, slips))
 
 
-@pytest.mark.parametrize("name", ["copl-typingml4", "copl-nat", "mfae+cbr"])
-@given(random=randoms)
-def test_mistakes_with_more_slips_are_explained(name, random):
-    language = load_language(name)
-    text = random.choice([case[1] for case in MISTAKES.values() if case[0] == name])
-    assert_explained(language, altered(language, checked(name, text).root, random, random.randint(1, 4)))
+@pytest.mark.parametrize("case", MISTAKES)
+def test_mistakes_with_more_slips_are_explained(case):
+    name, text, *_ = MISTAKES[case]
+    language, root, random = load_language(name), checked(name, text).root, Random(case)
+    for _ in range(25):
+        assert_explained(language, altered(language, root, random, random.randint(1, 4)))
 
 
 @given(derived(), randoms)
