@@ -26,7 +26,7 @@ NARROWEST, WIDEST = 30, 1000
 _EXTENSIONS = {".tex": "latex", ".md": "markdown", ".htm": "html", ".rules": "source"} | {
     f".{name}": name for name in ("json", "csv", "svg", "pdf", "png", "html")
 }
-MOST_STEPS = {"png": 1_000, "svg": 1_000, "pdf": 5_000, "latex": 5_000, "html": 50_000}
+MOST_STEPS = {"png": 1_000, "svg": 1_000, "pdf": 5_000, "latex": 5_000, "tree": 20_000, "html": 50_000}
 _MOST_CHARACTERS_A_STEP = 200
 _IN_A_NOTEBOOK = 300
 
@@ -102,7 +102,9 @@ def draw(language: Language, checked: Checked, format: str, style: Style, title:
         from proofs.pictures.drawing import derivation_picture
 
         content = Content(language, style.printer(language), checked, abbreviate=style.abbreviate, depth=style.depth)
-        if most and format != "html" and content.is_longer_than(most * _MOST_CHARACTERS_A_STEP):
+        if format != "html" or style.fragment:
+            content.abridge()
+        if most and format not in ("tree", "html") and content.is_longer_than(most * _MOST_CHARACTERS_A_STEP):
             raise LimitError(
                 f"the limit of {most * _MOST_CHARACTERS_A_STEP} characters for {format} was reached; "
                 f"{'give a --depth' if style.abbreviate else 'leave out --no-abbreviate'}, or use --format html"

@@ -139,7 +139,7 @@ class Legend:
             if type(entry.term) is Map and not entry.base:
                 self._find_base(entry, min(2, len(entry.term.entries) - 1))
 
-    def _find_base(self, entry: Entry, most: int) -> None:
+    def _find_base(self, entry: Entry, most: int, *, overwriting: bool = True) -> None:
         """A map that was written out in full is defined by update too, if a recent one differs in `most` keys."""
         table = entry.term
         recent = self._recent.setdefault(entry.sort, [])
@@ -150,7 +150,7 @@ class Legend:
             if self._is_large(other.term) or any(key not in table.entries for key in before):
                 continue
             keys = [k for k, v in table.items() if k not in before or self._identity(before[k]) != self._identity(v)]
-            if 0 < len(keys) < fewest:
+            if 0 < len(keys) < fewest and (overwriting or other is own or not any(key in before for key in keys)):
                 entry.base, entry.keys, fewest = other, tuple(keys), len(keys)
         recent.append(entry)
 

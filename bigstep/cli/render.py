@@ -1,10 +1,9 @@
 from typing import Any
 
 import click
-from attrs import asdict, evolve, filters
+from attrs import evolve
 
-from bigstep.cli import options
-from bigstep.cli.check import EXIT_CODES
+from bigstep.cli import check, options
 from bigstep.cli.console import complain, for_each, json_line, plain
 from bigstep.cli.drawing import Drawing, style_options
 from bigstep.derivations import Verdict, verdict_of
@@ -60,7 +59,7 @@ def command(
             drawing.draw(language, _in_ascii(checked) if drawing.style.ascii else checked, item)
         if as_json:
             drawing.output.write([json_line({"input": str(item), **_fields(verdict, checked)})])
-        return EXIT_CODES[verdict.status]
+        return check.EXIT_CODES[verdict.status]
 
     with collector_paused():
         return for_each(inputs, one, drawing.output, as_json, {"steps": 0, "errors": []})
@@ -77,8 +76,7 @@ def _report(item: options.Input, verdict: Verdict) -> None:
 
 
 def _fields(verdict: Verdict, checked: Checked) -> dict[str, object]:
-    public = filters.include("line", "column", "rule", "message")
-    errors, holes = ([asdict(message, filter=public) for message in group] for group in (verdict.errors, verdict.holes))
+    errors, holes = (list(map(check._fields, messages)) for messages in (verdict.errors, verdict.holes))
     said = {"message": checked.syntax_errors[0].message} if checked.syntax_errors else {}
     return {"status": verdict.status, "steps": verdict.steps, "errors": errors, "holes": holes, **said}
 

@@ -14,11 +14,10 @@ from semantics.language import Language
 from semantics.notation.printer import Operand, Printer
 from semantics.rules import Sort
 
-_FEW_STEPS, _ONE_ENTRY = 8, 12
-"""In a derivation of few steps there is room for a table of one entry wherever it is used."""
+_FEW_STEPS, _SMALL_TABLE = 8, 18
+"""In a derivation of few steps there is room for a small table wherever it is used."""
 _MOST_NOTES = 50
-_FURTHER_NAMES = 30
-"""Where steps are left out, so is the far end of what their terms are made of."""
+_FURTHER_NAMES = 20
 _EXCERPT = 60
 
 
@@ -50,12 +49,15 @@ class Content:
         """Each with its colour. Notes are numbered from 1 in this order."""
         self.steps = self._choose(checked.root, depth) if checked.root else []
         """Each before its premises."""
-        widest_table = None if not abbreviate else _ONE_ENTRY if len(self.steps) <= _FEW_STEPS else 0
+        widest_table = None if not abbreviate else _SMALL_TABLE if len(self.steps) <= _FEW_STEPS else 0
         self.names = Names(language, printer, self._terms(), widest_table)
         self._colours: dict[Entry, str] = {}
         self._store: Entry | None = None
         self._set_all()
         self._inks = {entry.name: colour for entry, colour in self._colours.items() if entry.name}
+
+    def abridge(self) -> None:
+        """Where steps are left out, so is the far end of what their terms are made of."""
         if any(shown.left_out for shown in self.steps):
             self.names.allow(_FURTHER_NAMES)
 
@@ -102,12 +104,14 @@ class Content:
     def mark(self, number: int) -> Span:
         colour = self.findings[number - 1][1]
         sign = "?" if colour == "hole" else "X" if self.printer.ascii else "✗"
-        return Span("label", f"{sign}{number}", colour=colour)
+        return Span("label", f"{sign}[{number}]", colour=colour)
 
     def _choose(self, root: Step, depth: int | None) -> list[Shown]:
         numbers: dict[Step | None, list[int]] = {}
+        unreadable = {s.at.line: s for s in steps(root) if s.at and not s.form} if self.checked.syntax_errors else {}
         for number, (finding, _) in enumerate(self.findings, 1):
-            numbers.setdefault(finding.step, []).append(number)
+            owner = finding.step or unreadable.get(finding.place.line if finding.place else 0)
+            numbers.setdefault(owner, []).append(number)
         chosen = []
         todo = [Shown(root, 1)]
         while todo:

@@ -13,10 +13,10 @@ _POINTS = 0.095
 _A4, _MARGIN, _LONGEST = (597, 845), 50, 8000
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[paperwidth=%dpt,paperheight=%dpt,margin=%dpt]{geometry}
-\usepackage{ebproof,xcolor,adjustbox}
+\usepackage{ebproof,amssymb,xcolor,adjustbox}
 \pagestyle{empty}
 \begin{document}"""
-_OPENING = r"""% Needs \usepackage{ebproof}. With xcolor it has colours, and with adjustbox it shrinks to fit.
+_OPENING = r"""% Needs \usepackage{ebproof,amssymb}. With xcolor it has colours, and with adjustbox it shrinks to fit.
 \begingroup
 \providecommand{\color}[2][]{}\providecommand{\maxsizebox}[2]{}
 \ebproofset{center=false,separation=1.6em,label separation=0.3em}

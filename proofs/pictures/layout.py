@@ -1,7 +1,6 @@
 """Fitting trees, their legend and their notes to a width. Lengths are whole numbers, in the medium's own unit."""
 
 from collections.abc import Iterator
-from itertools import count
 from typing import TypeAlias
 
 from attrs import Factory, define, frozen
@@ -157,16 +156,19 @@ class _Cutter:
             room = UNBOUNDED if not self.medium.split else self._room if shown.depth > 1 else self.medium.width
             made[shown] = self._fitted(shown, [made.pop(premise) for premise in shown.premises], room)
         trees: list[Tree] = []
-        numbers = count(1)
+        references: list[Tree] = []
         todo = list(made.values())
         while todo:
             trees.append(tree := todo.pop())
-            references = [part for part, _, _ in placed(tree, self.medium) if part.stands_for]
-            for reference in references:
-                self._number(reference, numbers)
-            todo += reversed([cut for reference in references for cut in reference.stands_for])
-            self._restate(tree)
-        return trees
+            own = [part for part, _, _ in placed(tree, self.medium) if part.stands_for]
+            references += own
+            todo += reversed([cut for reference in own for cut in reference.stands_for])
+        for number, tree in enumerate(trees[1:], 1):
+            tree.heading = self._heading(self._name(number)._replace(colour=tree.worst))
+        for reference in references:
+            names = (cut.heading[0] for cut in reference.stands_for)
+            reference.lines = [[next(names) if s.role == "subtree" else s for s in line] for line in reference.lines]
+        return [self._restated(tree) for tree in trees]
 
     def _fitted(self, shown: Shown, premises: list[Tree], room: int) -> Tree:
         medium = self.medium
@@ -198,14 +200,7 @@ class _Cutter:
             tree.arrange(medium)
         return tree
 
-    def _number(self, reference: Tree, numbers: Iterator[int]) -> None:
-        names = [self._name(next(numbers))._replace(colour=cut.worst) for cut in reference.stands_for]
-        for cut, name in zip(reference.stands_for, names, strict=True):
-            cut.heading = self._heading(name)
-        waiting = iter(names)
-        reference.lines = [[next(waiting) if s.role == "subtree" else s for s in line] for line in reference.lines]
-
-    def _restate(self, tree: Tree) -> None:
+    def _restated(self, tree: Tree) -> Tree:
         """Where there is room, a premise that was cut shows its judgment under its name."""
         for index, reference in enumerate(tree.premises):
             cuts = reference.stands_for
@@ -213,7 +208,7 @@ class _Cutter:
                 tree.premises[index] = Tree(reference.lines + cuts[0].lines).arrange(self.medium)
                 if tree.arrange(self.medium).width > self.medium.width:
                     tree.premises[index] = reference
-        tree.arrange(self.medium)
+        return tree.arrange(self.medium)
 
     def _name(self, number: int) -> Span:
         return Span("subtree", f"D{number}") if self.content.printer.ascii else Span("subtree", "𝒟", str(number))

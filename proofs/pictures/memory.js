@@ -72,7 +72,7 @@ function memoryPicture(terms, text, element) {
   }
 
   // `roots` are the terms that the rest of the evaluation can still use; `earlier` is the store a moment ago.
-  return function draw(into, { environment, store, earlier, value, roots }) {
+  function draw(into, { environment, store, earlier, value, roots }) {
     const [names, cells, old] = [environment, store, earlier ?? store].map(contents);
     const live = addresses(roots, cells);
     const pointedAt = new Set([...names.values(), value]);
@@ -100,6 +100,8 @@ function memoryPicture(terms, text, element) {
     );
     const marker = { id: "head", refX: 6, refY: 3, markerWidth: 6, markerHeight: 6, orient: "auto" };
     into.append(svg("svg", {}, svg("marker", marker, svg("path", { d: "M0,0 L6,3 L0,6z" })), ...arrows));
-  };
+  }
+
+  return { draw, contents };
 }
 

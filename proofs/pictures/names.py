@@ -29,6 +29,7 @@ class Names(Legend):
         """With no `widest_table`, nothing is named."""
         forms = language.judgments.values()
         self._tables = {sort for form in forms for sort in form.sorts if sort.key}
+        self._stores = {form.sorts[form.store[0]] for form in forms if form.store}
         self._subjects = [form.sorts[form.subject] for form in forms]
         self._widest_table = widest_table
         self._counts: Counter[Sort] = Counter()
@@ -101,7 +102,9 @@ class Names(Legend):
             if entry.base or entry.width > (self._widest_table if entry.sort in self._tables else _WIDEST_TERM):
                 entry.abbreviate()
                 if type(entry.term) is Map and not entry.base:
-                    self._find_base(entry, min(2, max(len(entry.term.entries) - 1, 1)))
+                    # One environment is not made from another that happens to bind the same names.
+                    most = 1 if len(entry.term.entries) < 3 else 2
+                    self._find_base(entry, most, overwriting=entry.sort in self._stores)
         elif self._is_closure(entry.term) and entry.width > _WIDEST_CLOSURE:
             entry.abbreviate()
         else:

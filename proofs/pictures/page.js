@@ -2,6 +2,7 @@
 (function () {
   const MOST_DRAWN = 600;
   const MOST_LEVELS = 40;
+  const MOST_ENTRIES = 30;
   const CONTEXT = 240;
   const $ = (id) => document.getElementById(id);
   const data = JSON.parse($("data").textContent);
@@ -9,6 +10,8 @@
   const legend = new Map(Object.entries(data.legend));
   const program = Array.from(data.program);
   const notes = [...document.querySelectorAll("#findings li")];
+
+  const memory = memoryPicture(terms, text, element);
 
   // A moment is the start or the end of a step. `open` has the steps whose premises are drawn.
   const moments = [];
@@ -128,6 +131,11 @@
     go(step.start, true);
   }
 
+  function inspect(step) {
+    open.add(step);
+    go(step.start, true);
+  }
+
   // Opens the way to a step. Far from the root, or once too much is open, the tree starts again from nearby.
   function reveal(step) {
     const way = [];
@@ -169,12 +177,11 @@
     $("place").append(element("h2", "", "In the program"), shown);
   }
 
-  const drawMemory = memoryPicture(terms, text, element);
   const storeAt = (moment) => moment && (moment.isEnd ? moment.step.after : moment.step.before);
 
   function drawState({ step, isEnd }) {
     const value = isEnd ? step.value : undefined;
-    const roots = [step.environment, value];
+    const roots = [value];
     for (let at = step; at.parent; at = at.parent) {
       const needed = rules[at.parent.rule]?.needed[at.position];
       roots.push(...(needed?.map((name) => at.parent.bound[name]) ?? [at.parent.environment]));
@@ -185,7 +192,9 @@
     let last = now;
     while (last > 0 && moments[last].step.before === undefined) last--;
     const [store, earlier] = [storeAt(moments[last]), storeAt(moments[last === now ? now - 1 : last])];
-    drawMemory($("memory"), { environment: owner.environment, store, earlier, value, roots: [...roots, owner.environment] });
+    const { environment } = owner;
+    if (environment === undefined && store === undefined) return $("memory").replaceChildren();
+    memory.draw($("memory"), { environment, store, earlier, value, roots: [...roots, environment] });
   }
 
   function go(moment, redraw = false) {
@@ -203,7 +212,8 @@
     drawRule(step);
     drawPlace(step);
     drawState(moments[now]);
-    $("legend").replaceChildren(...definitions(spansOf(step.judgment).map(nameOf), 30));
+    const defined = definitions(spansOf(step.judgment).map(nameOf), 20);
+    $("legend").replaceChildren(element("h2", "", defined.length ? "Names in this step" : ""), ...defined);
     for (const note of document.querySelectorAll("#findings .current")) note.classList.remove("current");
     for (const number of step.findings ?? []) notes[number - 1].classList.add("current");
     if (step.findings) $("marks").scrollTop = notes[step.findings[0] - 1].offsetTop - notes[0].offsetTop;
@@ -218,11 +228,21 @@
     $("tree").scrollBy(Math.abs(dx) > slack ? dx : 0, Math.abs(dy) > frame.height / 2 - 30 ? dy : 0);
   }
 
+  // A table that is defined by an update, with all its entries.
+  function inFull(name) {
+    const index = terms.findIndex((term) => term.base !== undefined && nameOf(spansOf(term.line)[0]) === name);
+    if (index < 0) return [];
+    const pairs = [...memory.contents(index)];
+    const shown = pairs.slice(-MOST_ENTRIES).flatMap(([k, v]) => [", ", text(terms[k].line), " \u21a6 ", text(terms[v].line)]);
+    return [element("div", "whole", pairs.length > MOST_ENTRIES ? "= [\u2026, " : "= [", ...shown.slice(1), "]")];
+  }
+
   function point(event) {
     const [name, tip] = [event.target.dataset?.name, $("tip")];
     tip.hidden = name === undefined;
     if (tip.hidden) return;
-    tip.replaceChildren(...definitions([name], 6));
+    const [own, ...used] = definitions([name], 6);
+    tip.replaceChildren(own, ...inFull(name), ...used);
     tip.style.left = tip.style.top = 0;
     const at = event.target.getBoundingClientRect();
     const isLow = at.bottom + tip.offsetHeight + 8 > innerHeight;
@@ -241,7 +261,7 @@
       Home: () => go(0),
       End: () => go(moments.length - 1),
       " ": () => toggle(selected()),
-      n: () => go((marked.find((step) => step.number > selected().number) ?? marked[0] ?? selected()).start),
+      n: () => inspect(marked.find((step) => step.number > selected().number) ?? marked[0] ?? selected()),
     }));
     document.addEventListener("keydown", (event) => {
       const isTaken = event.ctrlKey || event.metaKey || event.altKey || (event.key === " " && event.target.closest("button"));
@@ -266,11 +286,11 @@
       go(now, true);
     };
     for (const step of marked) {
-      for (const number of step.findings) notes[number - 1].querySelector("button").onclick = () => go(step.start);
+      for (const number of step.findings) notes[number - 1].querySelector("button").onclick = () => inspect(step);
     }
   }
 
-  // As much is unfolded as fits the window, and then the way to the first mark.
+  // As much is unfolded as fits the window, and then the way to the first mark that no other has caused.
   function start() {
     for (const most of [60, 40, 28, 20, 14, 10, 7, 4]) {
       open.clear();
@@ -278,11 +298,11 @@
       drawTree();
       if ($("tree").scrollWidth <= $("tree").clientWidth) break;
     }
-    go((steps.find((step) => step.findings) ?? base).start);
+    const isCause = (number) => !notes[number - 1].classList.contains("follows");
+    inspect(steps.find((step) => step.findings?.some(isCause)) ?? base);
   }
 
-  $("names").hidden = legend.size === 0;
-  $("state").hidden = !steps.some((step) => step.environment !== undefined || step.before !== undefined);
+  $("state").hidden = legend.size === 0 && !steps.some((step) => step.environment !== undefined || step.before !== undefined);
   $("about").hidden = document.querySelector("nav").hidden = steps.length === 0;
   if (steps.length === 0) return;
   link();

@@ -29,9 +29,8 @@ each store has its own colour, and is underlined where it is made</span>
 <main id="tree"><noscript>The tree needs JavaScript.</noscript></main>
 <div id="panels">
 <section id="about"><div id="instance"></div><div id="place"></div></section>
-<section id="state"><div id="memory"></div></section>
+<section id="state"><div id="memory"></div><div id="legend"></div></section>
 {findings}
-<section id="names"><h2>Names in this step</h2><div id="legend"></div></section>
 </div>
 <div id="tip" role="tooltip" hidden></div>
 <script type="application/json" id="data">{data}</script>
@@ -62,7 +61,8 @@ def _findings(content: Content) -> str:
         if finding.place and not finding.step:
             rest = f"{finding.place.excerpt()}\n{rest}".rstrip()
         button = f"<button>{markup.line_html([content.mark(number)])}</button>"
-        items.append(f'<li class="{colour}"><p>{button} {where}{escape(first)}</p><pre>{escape(rest)}</pre></li>')
+        classes = f"{colour} follows" if finding.follows else colour
+        items.append(f'<li class="{classes}"><p>{button} {where}{escape(first)}</p><pre>{escape(rest)}</pre></li>')
     return f'<section id="marks"><ol id="findings">{"".join(items)}</ol></section>' if items else ""
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from semantics.notation.printer import Piece
 
-STORE_COLOURS = ("blue", "green", "purple", "teal", "brown")
+STORE_COLOURS = ("blue", "green", "purple", "teal", "olive")
 """Successive stores take these in turn, so that the eye can follow one through the tree."""
 INKS = {
     "": "000000",
@@ -15,11 +15,13 @@ INKS = {
     "green": "1a7f37",
     "purple": "9130b8",
     "teal": "00808c",
-    "brown": "9a5b00",
+    "olive": "6e6e00",
     "wrong": "d1121f",
-    "hole": "c26a00",
+    "hole": "d26400",
 }
 _METAVARIABLE = re.compile(r"(.+?)(?:_([^\W_]+)|([0-9]*))(['′]*)([0-9]*)")
+_HYPHENATED = re.compile(r"`[^\W\d]\w*(?:-\w+)+[?!]?`")
+"""A name such as new-loc needs no quotes in a picture, where a subtraction has spaces."""
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -56,6 +58,8 @@ def span_of(piece: Piece, ascii: bool) -> Span:
     if piece.role == "metavariable" and not ascii and (found := _METAVARIABLE.fullmatch(piece.text)):
         stem, word, number, primes, last = found.groups("")
         return Span(piece.role, stem + primes, word + number + last)
+    if piece.role == "name" and _HYPHENATED.fullmatch(piece.text):
+        return Span("name", piece.text[1:-1])
     return Span(piece.role, visible(piece.text))
 
 

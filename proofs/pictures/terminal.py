@@ -12,7 +12,7 @@ from proofs.pictures.spans import SPACE, Line, Span, plain
 from semantics import limits
 from semantics.errors import LimitError
 
-_ANSI = {"blue": "94", "green": "32", "purple": "35", "teal": "36", "brown": "33", "wrong": "1;31", "hole": "1;33"}
+_ANSI = {"blue": "94", "green": "32", "purple": "35", "teal": "36", "olive": "33", "wrong": "1;31", "hole": "1;33"}
 
 
 @lru_cache(maxsize=4096)

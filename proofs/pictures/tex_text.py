@@ -20,6 +20,8 @@ _COMMANDS = """
     φ varphi  ϕ phi  α alpha  β beta  γ gamma  δ delta  ζ zeta  η eta  θ theta  ι iota  κ kappa  λ lambda  μ mu  ν nu
     ξ xi  π pi  ρ rho  σ sigma  ς varsigma  τ tau  υ upsilon  χ chi  ψ psi  ω omega  Γ Gamma  Δ Delta  Θ Theta
     Λ Lambda  Ξ Xi  Π Pi  Σ Sigma  Υ Upsilon  Φ Phi  Ψ Psi  Ω Omega  { lbrace  } rbrace  \\ backslash
+    ⇝ rightsquigarrow  ↝ rightsquigarrow  ↠ twoheadrightarrow  ↣ rightarrowtail  ⊸ multimap  ⊩ Vdash  ⊬ nvdash
+    ⊞ boxplus  ⊠ boxtimes  □ square  ◇ lozenge  ≜ triangleq  ↾ upharpoonright  ✓ checkmark  ▸ blacktriangleright
 """.split()  # noqa: SIM905
 _MATH = {
     **{sign: f"{{\\{name}}}" for sign, name in zip(_COMMANDS[::2], _COMMANDS[1::2], strict=True)},
@@ -28,6 +30,8 @@ _MATH = {
     "′": r"{}^{\prime}",
     "'": r"{}^{\prime}",
     "−": "{-}",
+    "≔": "{:=}",
+    "∷": "{::}",
     "𝒟": r"\mathcal{D}",
     "⟦": r"[\![",
     "⟧": r"]\!]",
@@ -87,7 +91,9 @@ def _span(span: Span) -> str:
     parts = []
     for is_word, letters in groupby(text, lambda c: c.isascii() and c.isalpha()):
         run = "".join(letters)
-        if not is_word:
+        if run == "-" and role == "name":
+            parts.append(r"\mbox{-}")
+        elif not is_word:
             parts += [c if c in "0123456789" else _MATH.get(c) or _boxed(c, span) for c in run]
         else:
             parts.append(f"\\mathsf{{{run}}}" if role == "keyword" else run if len(run) == 1 else f"\\mathit{{{run}}}")

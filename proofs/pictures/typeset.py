@@ -118,7 +118,7 @@ class Typesetter:
         is_italic = span.role in ("name", "metavariable") or text == "λ"
         runs = [(text, "italic" if is_italic else "normal", _LABEL if span.role == "label" else 1.0)]
         for letters, style, scale in runs + [(span.subscript, "normal", _SUBSCRIPT)] * bool(span.subscript):
-            slant = 5 * (style == "italic" and not span.subscript)
+            slant = 0 if style == "normal" or span.subscript else 14 if letters.endswith("f") else 5
             yield letters, style, scale, round(scale * sum(self._widths[style][c] for c in letters)) + slant
 
     def _has_glyphs(self, alphabet: list[str]) -> bool:
