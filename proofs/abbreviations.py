@@ -59,7 +59,8 @@ class AbbreviatedParser(JudgmentParser):
     def _define(self, start: int, following: int, marks: set[str]) -> None:
         """A body may hold `;` itself. It ends at the last one before the next judgment, at a line's end if any is."""
         name, tokens = self.texts[start + 1], self.tokens
-        depth, semicolons = 0, []
+        depth = 0
+        semicolons: list[int] = []
         for position in range(start + 3, following):
             text = self.texts[position]
             depth += _DEPTH.get(text, 0)

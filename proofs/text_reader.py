@@ -134,8 +134,8 @@ class _Reader(AbbreviatedParser):
             if not {"by", "def", "⊢", "|-"}.intersection(self.texts[start:end]):
                 raise InputError(f"{error.message}\n  if this line is a title, put `//` before it", error.place)
         elif self._open:
-            if end := self._condition(start):
-                return end
+            if after := self._condition(start):
+                return after
             if self.farthest > reached and not self._marks.intersection(self.texts[start : self._line_end(start)]):
                 raise self.error(start)
         raise error

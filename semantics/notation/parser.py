@@ -303,12 +303,17 @@ class Parser:
         text = self.texts[position][:40]
         found = "the end of the text" if ended and not text else f"`{text}`"
         message = f"expected {wanted}, but found {found}" if wanted else f"{found} cannot stand here"
-        if self.kinds[position] == text and text.isidentifier() and "a name" in wanted:
+        if self._opens_comment(position) or (position and self._opens_comment(position - 1)):
+            message += "; if `(*` starts a comment, that comment is never closed: add `*)`"
+        elif self.kinds[position] == text and text.isidentifier() and "a name" in wanted:
             message += f"; it is a keyword, so as a name it needs backticks: `{text}`"
         elif ended and (opener := self._unclosed(position)) is not None:
             place = self.tokens.place(opener)
             message += f"; the `{self.texts[opener]}` at {place.line}:{place.column} is never closed"
         return InputError(message, self.tokens.place(position))
+
+    def _opens_comment(self, position: int) -> bool:
+        return self.tokens.text.startswith("(*", self.tokens.starts[position])
 
     def _unclosed(self, position: int) -> int | None:
         depth = 0
@@ -326,6 +331,7 @@ def _request(sort: Sort, level: float, start: int) -> Reading:
 def _describe(expected: Sequence[Literal | Sort]) -> str:
     sorts = list(dict.fromkeys(item for item in expected if isinstance(item, Sort)))
     widest = [s for s in sorts if not any(s.heads < other.heads for other in sorts)]
+    widest = [s for s in widest if s.noun == "judgment"] or widest
     literals = [f"`{item.text}`" for item in expected if isinstance(item, Literal) and item.text != "?"]
     *others, last = list(dict.fromkeys([*literals, *(sort.indefinite for sort in widest)]))[:6] or [""]
     return f"{', '.join(others)} or {last}" if others else last

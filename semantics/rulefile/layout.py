@@ -151,6 +151,9 @@ def _file_directive(file: RuleFile, line: Span, directive: str, rest: Span) -> N
 
 
 def _file_paragraph(file: RuleFile, section: str | None, lines: list[Span]) -> None:
+    # A rule may follow the productions without a blank line or a heading.
+    while section == "syntax" and lines and ("::=" in lines[0].text or re.match(r"\|(?!-)", lines[0].text)):
+        file.sections["syntax"].append(lines.pop(0))
     bars = [index for index, line in enumerate(lines) if _BAR.match(line.text)]
     underlines_title = section is None and bars and _BAR.fullmatch(lines[-1].text)
     if bars and not underlines_title:

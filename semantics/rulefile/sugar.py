@@ -53,6 +53,8 @@ def read_spellings(grammar: Grammar, line: Span) -> list[Spelling]:
             raise InputError("expected one s-expression after `means`", right.place)
         meaning = _template(grammar, data[0], right)
     data, _ = read_data(written.original, written.start, written.end)
+    if not data:
+        raise InputError(f"expected an s-expression before `{word}`", line.place)
     ends = [*(datum.offset for datum in data[1:]), written.end]
     spellings = []
     for datum, end in zip(data, ends, strict=True):
