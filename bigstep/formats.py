@@ -89,7 +89,7 @@ def draw(language: Language, checked: Checked, format: str, style: Style, title:
     _require_known(format, FORMATS, style)
     root = checked.root
     if root is None and format != "html":
-        raise InputError("there is no step to draw")
+        raise InputError(checked.syntax_errors[0].message, checked.syntax_errors[0].place)
     with collector_paused():
         if root and format in TEXTS:
             return _written(language, checked, root, format, style)

@@ -85,7 +85,8 @@ class Drawing:
         chosen = formats.Style(width=width, ascii=is_ascii(format), colour=colour, **style)
         if as_json and (output.path is None or format in formats.TEXTS):
             return Drawing(format, chosen, output, None)
-        if len(inputs) > 1 and (output.path or (format in formats.DOCUMENTS and format != "latex")):
+        is_whole_file = format in formats.DOCUMENTS and not (chosen.fragment and format in ("latex", "html"))
+        if len(inputs) > 1 and (output.path or is_whole_file):
             raise click.UsageError("a file holds one derivation; with -o or this format, give one input")
         require_file(format, output)
         return Drawing(format, chosen, Output(None) if as_json else output, output)

@@ -32,7 +32,7 @@ def bindings_of(language: Language, rule: Rule, step: Step) -> Bindings:
             if condition.relation == "=" and any(var not in bound for var in variables(left)):
                 _bind(left, instantiate(condition.args[1], named), bound)
             elif condition.relation == "∉" and isinstance(left, Var) and left not in bound:
-                _bind(left, _new_key(instantiate(condition.args[1], named), step), bound)
+                _bind(left, _new_key(left, instantiate(condition.args[1], named), step), bound)
     return bound
 
 
@@ -63,12 +63,12 @@ def _bind(pattern: Pattern, term: Any, bound: Bindings) -> None:
             _bind(inner, part, bound)
 
 
-def _new_key(table: Any, step: Step) -> Any:
+def _new_key(key: Var, table: Any, step: Step) -> Any:
     """The address that a step chose, where it shows only in a larger store."""
     for term in (term for part in (*step.premises, step) for term in part.terms):
         if type(term) is type(table) is Map and len(term.entries) == len(table.entries) + 1:
-            new = [term.key] if term.base is table else [key for key in term.entries if key not in table.entries]
-            if len(new) == 1:
+            new = [term.key] if term.base is table else [k for k in term.entries if k not in table.entries]
+            if len(new) == 1 and head(new[0]) in key.sort.heads:
                 return new[0]
     return UNKNOWN
 

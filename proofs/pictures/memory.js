@@ -2,7 +2,7 @@
 
 // The picture of environment and store. `terms` is page.py's table, and `text` makes the nodes of a line.
 function memoryPicture(terms, text, element) {
-  const MOST_ROWS = 30;
+  const MOST_ROWS = 20;
   const SVG = "http://www.w3.org/2000/svg";
 
   // A table is stored as changes to its base.

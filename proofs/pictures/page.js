@@ -1,9 +1,9 @@
 // Draws the part of the derivation that is around the selected step, so that its size does not matter.
 (function () {
   const MOST_DRAWN = 600;
-  const MOST_LEVELS = 40;
+  const MOST_LEVELS = 24;
   const MOST_ENTRIES = 30;
-  const CONTEXT = 240;
+  const CONTEXT = 160;
   const $ = (id) => document.getElementById(id);
   const data = JSON.parse($("data").textContent);
   const { steps, rules, terms } = data;

@@ -22,7 +22,7 @@ _POINTS = 0.095
 """In one unit, which is a hundredth of an em."""
 _A4, _PAGE_MARGIN, _CROPPED_MARGIN = (6266, 8862), 500, 80
 _LABEL, _SUBSCRIPT = 0.85, 0.7
-_PPI, _LEAST_PPI, _MOST_PIXELS = 216, 96, 40_000_000
+_PPI, _LEAST_PPI, _MOST_PIXELS = 300, 96, 40_000_000
 
 
 @define
