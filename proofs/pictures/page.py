@@ -81,7 +81,7 @@ class _Export:
         self._hold_addresses = {s for s in grammar.sorts if any(ADDRESS in r.heads for r in grammar.reachable(s))}
 
     def data(self) -> dict[str, Any]:
-        places = dict.fromkeys(self.content.steps[:1], self._program.whole)
+        places: dict[Shown, Occurrence | None] = dict.fromkeys(self.content.steps[:1], self._program.whole)
         steps = [self._step(shown, places) for shown in self.content.steps]
         terms = [self._term_row(*pair) for pair in self._terms]  # The list grows meanwhile.
         rules = list(map(self._rule, self._rules))
