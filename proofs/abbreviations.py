@@ -166,7 +166,7 @@ class AbbreviatedParser(JudgmentParser):
         if position != self.farthest or not wanted or self.kinds[position] not in (NAME, ABBREVIATION):
             return error
         if name not in self._definitions:
-            if name[0] == "$" or self.grammar.sort_of(name):
+            if name[0] == "$" or ((own := self.grammar.sort_of(name)) and own.kind != "name"):
                 return InputError(
                     f"{error.message}, which is not defined; to name a term, write `def {name} = ...;`",
                     error.place,

@@ -5,7 +5,7 @@ After a syntax error the reader goes on, so that the steps that can be read are 
 
 import re
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 from attrs import Factory, define
 
@@ -17,6 +17,7 @@ from semantics.language import Language
 from semantics.notation import builtin
 from semantics.notation.grammar import Form, Literal
 from semantics.notation.recall import Recall
+from semantics.programs import foreign_in_paper
 from semantics.rules import Condition, Var
 from semantics.terms import UNKNOWN, Node
 
@@ -31,7 +32,7 @@ def read_text(language: Language, source: Source) -> tuple[Step | None, list[Inp
     """The derivation as far as it can be read, and the syntax errors in the order of the text."""
     reader = _Reader(language, source)
     root = reader.derivation()
-    errors = [*reader.errors, *islice(reader.definition_errors(), _MOST_ERRORS)]
+    errors = list(islice(chain(reader.errors, reader.definition_errors()), _MOST_ERRORS))
     if root is None and not errors:
         errors.append(InputError("expected a derivation, but this text has no step", source.place(0)))
     distinct = {(error.place.offset if error.place else 0, error.message): error for error in errors}
@@ -125,20 +126,34 @@ class _Reader(AbbreviatedParser):
         if judgment_end is not None and self.farthest <= judgment_end:
             self.miss(judgment_end, Literal("by"))
         reached = max(self.farthest, start)
-        error = self.error(judgment_end or start)
+        error = self._judgment_error(judgment_end or start)
         if not self._open and not self._roots:
             end = self._line_end(start)
             if self._is_title(start, end, reached):
                 self._titles += 1
                 return end
+            if self._seems_definition(self.texts[start:end]) and reached <= start + 1:
+                raise InputError(
+                    "expected a judgment, or `def NAME = ...;` with a name that is no keyword", self.tokens.place(start)
+                )
             if not {"by", "def", "⊢", "|-"}.intersection(self.texts[start:end]):
                 raise InputError(f"{error.message}\n  if this line is a title, put `//` before it", error.place)
         elif self._open:
-            if after := self._condition(start):
+            if after := self._condition(start, reached):
                 return after
             if self.farthest > reached and not self._marks.intersection(self.texts[start : self._line_end(start)]):
                 raise self.error(start)
         raise error
+
+    def _judgment_error(self, stopped: int) -> InputError:
+        """The language is named, since the text may well be right in another."""
+        error, forms = self.error(stopped), self.grammar.forms[self.grammar.judgment]
+        if foreign := foreign_in_paper(self.language, self.tokens, error):
+            return foreign
+        if {self.grammar.judgment, *(literal for form in forms for literal in form.literals)}.isdisjoint(self.expected):
+            return error
+        shapes = " or ".join(repr(judgment.production.form) for judgment in self.language.judgments.values())
+        return InputError(f"{error.message}\n  in {self.language.name}, a judgment is written {shapes}", error.place)
 
     def _line_end(self, start: int) -> int:
         line_feed = self.tokens.text.find("\n", self.tokens.starts[start])
@@ -153,7 +168,7 @@ class _Reader(AbbreviatedParser):
         if end == self.tokens.count or self._titles == _MOST_TITLES:
             return False
         names_rule = "by" in line and self.language.rule(self._rule_name(start + line.index("by") + 1))
-        if names_rule or self._marks.intersection(line) - {"is", "not"} or (line[0] == "def" and "=" in line):
+        if names_rule or self._marks.intersection(line) - {"is", "not"} or self._seems_definition(line):
             return False
         if line[-1] == "{" or (progress and (reached > end or line[-1] in (",", "+", "*", "=", "/"))):
             return False
@@ -162,6 +177,13 @@ class _Reader(AbbreviatedParser):
             return False
         has_premises = (self._indent(end) or 0) > (self._indent(start) or 0)
         return not (has_premises and (progress >= 3 or "is" in line))
+
+    def _seems_definition(self, line: list[str]) -> bool:
+        """If `e1 = 1 + 2` were passed over, each `e1` below would be taken for a variable."""
+        if "=" not in line[1:3]:
+            return False
+        name = line[line.index("=", 1) - 1]
+        return line[0].lower() == "def" or line[-1] == ";" or name[0] == "$" or bool(self.grammar.sort_of(name))
 
     def _resume(self, start: int) -> int:
         """Where the unreadable judgment that starts here seems to end."""
@@ -190,9 +212,11 @@ class _Reader(AbbreviatedParser):
             raise limits.too_many_steps("the derivation has more steps than that", self.tokens.place(start))
         rule: str | None = ""
         if self.texts[position] == "by":
-            position += 1
+            closer = {"(": ")", "[": "]"}.get(self.texts[position + 1])
+            position += 2 if closer else 1
             if rule := self._rule_name(position):
                 position = self.tokens.index(self.tokens.starts[position] + len(rule))
+                position += self.texts[position] == closer
             elif self.texts[position] != "?":
                 self._complain("expected the name of a rule after `by`", position)
         if self.texts[position] == "?" and not rule:
@@ -222,11 +246,12 @@ class _Reader(AbbreviatedParser):
     def _condition_forms(self) -> list[Form]:
         return builtin.condition_forms(self.grammar, set(self.texts))
 
-    def _condition(self, start: int) -> int | None:
+    def _condition(self, start: int, reached: int) -> int | None:
+        """In mid-line, a side condition must read further than the judgment did, which `reached` says."""
         self.forget()
         readings = [(form, found) for form in self._condition_forms if (found := self.run(self.form(form, start, [])))]
         end = max((found[1] for _, found in readings), default=start)
-        if not readings or not (self._ends_item(end) or self.texts[end] == "," or self.tokens.gap(end)):
+        if not readings or not (self._ends_item(end) or end > reached):
             return None
         self._open[-1].conditions.append([(form, found[0]) for form, found in readings if found[1] == end])
         return end

@@ -43,6 +43,15 @@ def too_many_steps(cause: str, place: Place | None = None) -> LimitError:
     return LimitError(f"the step limit of {current().steps} was reached: {cause}; --max-steps raises the limit", place)
 
 
+def most_parts() -> int:
+    """How many parts one written term may have. A file of the largest size could otherwise fill the memory."""
+    return 4 * max(current().steps, _DEFAULTS.steps)
+
+
+def too_many_parts(place: Place) -> LimitError:
+    return too_many_steps(f"this term has more than {most_parts()} parts", place)
+
+
 def too_many_digits(place: Place | None = None) -> LimitError:
     return LimitError(
         f"the digit limit was reached: a number has more than {current().digits} digits; --max-digits raises the limit",

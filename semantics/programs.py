@@ -220,7 +220,7 @@ def _read_paper(language: Language, source: Source, bound: Collection[str]) -> _
                 continue
             if tokens.count == 0:
                 return _Reading("paper", error=InputError("expected a program, but the text is empty", source.place(0)))
-            return _Reading("paper", error=_foreign_in_paper(language, tokens, error) or error)
+            return _Reading("paper", error=foreign_in_paper(language, tokens, error) or error)
         free = _unquoted(free_names(language, term, bound))
         return _Reading("paper", term, free, free)
 
@@ -255,11 +255,12 @@ def free_names(language: Language, program: Term, bound: Collection[str] = ()) -
     return free
 
 
-def _foreign_in_paper(language: Language, tokens: Tokens, error: InputError) -> InputError | None:
+def foreign_in_paper(language: Language, tokens: Tokens, error: InputError) -> InputError | None:
+    """A better error, if the reading stopped at or just after a construct of a related language."""
     stop = tokens.index(_offset(error))
     words = [Name(tokens.texts[i], tokens.place(i)) for i in range(max(stop - 3, 0), stop) if tokens.kinds[i] == NAME]
     symbols = [Name(tokens.text[_offset(error) :][:length], error.place) for length in (2, 1)]
-    own = language.grammar.literals(language.grammar.reachable(_program_sort(language)))
+    own = language.grammar.literals(language.grammar.sorts)
     return _foreign(language, "paper", [word for word in [*words, *symbols] if word not in own])
 
 

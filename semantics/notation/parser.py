@@ -8,6 +8,7 @@ trying again costs no time. This class reads plain terms; rule files and derivat
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeAlias
 
+from semantics import limits
 from semantics.errors import InputError, Place
 from semantics.notation import builtin
 from semantics.notation.grammar import CLOSED, Form, Grammar, Literal, Slot, Table
@@ -35,6 +36,7 @@ class Parser:
         self.texts, self.kinds = tokens.texts, tokens.kinds
         self.tables: dict[Sort, Table] = grammar.tables | builtin.TABLES
         self.make_node: Callable[[str, tuple[Any, ...], Place | None], Node] = Node
+        self._most_answers = limits.most_parts()
         self.forget()
 
     def forget(self) -> None:
@@ -68,6 +70,8 @@ class Parser:
             else:
                 if request in answers:
                     answer = answers[request]
+                elif len(answers) > self._most_answers:
+                    raise limits.too_many_parts(self.tokens.place(request[2]))
                 else:
                     # Until it is answered the request fails, which ends any left recursion.
                     answer = answers[request] = None
@@ -307,10 +311,29 @@ class Parser:
             message += "; if `(*` starts a comment, that comment is never closed: add `*)`"
         elif self.kinds[position] == text and text.isidentifier() and "a name" in wanted:
             message += f"; it is a keyword, so as a name it needs backticks: `{text}`"
-        elif ended and (opener := self._unclosed(position)) is not None:
+        elif example := self._example(position):
+            message += f"; {example}"
+        if ended and (opener := self._unclosed(position)) is not None:
             place = self.tokens.place(opener)
             message += f"; the `{self.texts[opener]}` at {place.line}:{place.column} is never closed"
         return InputError(message, self.tokens.place(position))
+
+    def _example(self, position: int) -> str:
+        """How to write the one sort that was expected here, if that can be said briefly."""
+        sorts = {item for item in self.expected if isinstance(item, Sort)} if position == self.farthest else set()
+        if len(sorts) != 1 or not self.reads_unknowns:
+            return ""
+        (sort,) = sorts
+        if sort.kind == "address":
+            return f"one is written @1 or {sort.name}1"
+        if sort.kind == "map" and sort.key and sort.value:
+            return f"one is written ∅ or [{sort.key.name} ↦ {sort.value.name}, ...]"
+        forms = [con for con in sorted(sort.heads) if con in self.grammar.productions]
+        leaves = [
+            other.indefinite for other in self.grammar.sorts if other.kind != "syntax" and other.heads < sort.heads
+        ]
+        is_brief = sort.kind == "syntax" and sort is not self.grammar.judgment and forms and len(sort.heads) <= 5
+        return f"that is {' or '.join(dict.fromkeys([*leaves, *forms]))}" if is_brief else ""
 
     def _opens_comment(self, position: int) -> bool:
         return self.tokens.text.startswith("(*", self.tokens.starts[position])

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from attrs import define
 
+from semantics import limits
 from semantics.errors import InputError, Source
 from semantics.notation.grammar import PLAIN
 from semantics.notation.tokens import QUOTED, UNPRINTABLE, unquote
@@ -71,8 +72,12 @@ def read_data(source: Source, start: int = 0, end: int | None = None, *, one: bo
     end = len(text) if end is None else end
     opened: list[tuple[int, list[Datum]]] = []
     data: list[Datum] = []
+    room = 2 * limits.most_parts()
     while (opened or not (one and data)) and (found := _TOKEN.search(text, start, end)):
         token, at, start = found[0], found.start(), found.end()
+        room -= 1
+        if room < 0:
+            raise limits.too_many_parts(source.place(at))
         if token in CLOSERS:
             opened.append((at, data))
             data = []

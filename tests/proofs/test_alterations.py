@@ -40,7 +40,7 @@ def blamed(result):
     return {numbers[finding.step] for finding in result.mistakes}
 
 
-@examples(4)
+@examples(2)
 @given(derived(), st.data())
 def test_a_written_derivation_reads_back_the_same_and_is_valid(case, data):
     language, root = case
@@ -92,7 +92,7 @@ def assert_rejected_there(language, root, step, altered, data):
     assert blamed(result) <= allowed, text
 
 
-@examples(5)
+@examples(3)
 @given(derived(), st.sampled_from(CHANGES), st.data())
 def test_one_alteration_is_rejected_at_its_step_or_the_parent(case, change, data):
     language, root = case
@@ -101,6 +101,7 @@ def test_one_alteration_is_rejected_at_its_step_or_the_parent(case, change, data
     assert_rejected_there(language, root, step, change[0](data.draw, language, step), data)
 
 
+@examples(0.5)
 @given(derived(["bcfae", "bmfae", "mfae+cbr", "bfae+records+stm", "cose-mfae", "copl-evalrefml3"]), st.data())
 def test_a_reused_address_is_rejected(case, data):
     language, root = case

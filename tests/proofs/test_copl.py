@@ -21,10 +21,10 @@ TIMES = """\
   2 times 3 is 6 by B-Mult {}
 }"""
 VAR = "x = 1, y = 2 |- x evalto 1 by E-Var2 { x = 1 |- x evalto 1 by E-Var1 {} }"
-LIST = "|- fun x -> x :: [] : int -> int list by T-Fun { x : int |- x :: [] : int list by T-Cons {\n%s; %s } }" % (
-    "x : int |- x : int by T-Var {}",
-    "x : int |- [] : int list by T-Nil {}",
-)
+LIST = """\
+|- fun x -> x :: [] : int -> int list by T-Fun {
+  x : int |- x :: [] : int list by T-Cons { x : int |- x : int by T-Var {}; x : int |- [] : int list by T-Nil {} }
+}"""
 
 CASES = [
     ("nat", "S(Z) plus Z is S(Z) by P-Succ { Z plus Z is Z by P-Zero {} }", "is S(Z)", "is S(S(Z))"),
@@ -36,7 +36,12 @@ CASES = [
     ("evalml1", "2 times 3 is 6 by B-Times {}", "6", "5"),
     ("evalml2", VAR, "y = 2", "x = 2"),
     ("evalml3", VAR, "by E-Var2 { x = 1 |- x evalto 1 by E-Var1 {} }", "by E-Var {}"),
-    ("evalml3", "def $E = x = 1;\ndef $f = fun y -> x;\n$E, x = 2 |- $f evalto ($E, x = 2)[$f]", "($E, x", "(x"),
+    (
+        "evalml3",
+        "def $E = x = 1;\ndef $e = x;\n$E, x = 2 |- fun y -> $e evalto ($E, x = 2)[fun y -> x]",
+        "($E, x",
+        "(x",
+    ),
     ("evalml3", "x = 1, y = 2 |- fun z -> z evalto (x = 1, y = 2)[fun z -> z]", "(x = 1, y = 2)", "(y = 2, x = 1)"),
     ("evalrefml3", "x = 1, x = 2, y = 3 |- x evalto 2 by E-Var {}", "evalto 2", "evalto 1"),
     ("evalrefml3", "|- ref 2 evalto @foo / @foo = 2 by E-Ref { |- 2 evalto 2 by E-Int {} }", " / @foo = 2", ""),

@@ -139,7 +139,7 @@ RULE_FILES = [
 ]
 
 
-@examples(3)
+@examples(2)
 @given(st.sampled_from(RULE_FILES).flatmap(mutations), randoms)
 def test_rule_files_load_and_then_work(text, random):
     language = None

@@ -12,7 +12,7 @@ from semantics.programs import read_goal
 from semantics.rulefile.loading import load_language
 from semantics.sources import from_text
 
-DEPTH = 1_500
+DEPTH = 2_100
 COUNT_DOWN = "val k = ref 0 in k := (λn.if0 n then 0 else ref n; (!k) (n - 1)); (!k) %d"
 
 
@@ -48,6 +48,14 @@ def test_a_deep_text_that_is_cut_short_gets_a_message():
         with pytest.raises(bigstep.InputError):
             bigstep.derive(program)
     assert bigstep.check("∅, ∅ ⊢ 1 ⇒ 1, ∅ by Num {\n" * DEPTH).status == "unreadable"
+
+
+@pytest.mark.parametrize("program", ["1" + " + 1" * 2000, "{seqn" + " 1" * 3000 + "}"])
+def test_a_term_too_large_for_the_memory_is_not_read(program, monkeypatch):
+    assert bigstep.derive(program).steps > 4000
+    monkeypatch.setattr("semantics.limits.most_parts", lambda: 1000)
+    with pytest.raises(bigstep.LimitError, match="more than 1000 parts; --max-steps"):
+        bigstep.derive(program)
 
 
 def test_nested_closures_are_written_in_polynomial_space():

@@ -59,6 +59,7 @@ ACCEPTED = {
     "primes and subscripts": ("[x′ ↦ 1, x₁ ↦ 2], ∅ ⊢ x' ⇒ 1, ∅", "x' ⇒", "x1 ⇒"),
     "minus sign": ("[x₁ ↦ −2], ∅ ⊢ x1 ⇒ -2, ∅", "⇒ -2", "⇒ 2"),
     "case of a rule": (ONE.replace("Num", "nUM"), "nUM", "nUMb"),
+    "rule in brackets": (ONE.replace("Num", "[Num]"), "[Num]", "(Id)"),
     "addresses": ("[x ↦ a'], [a ↦ a1, a' ↦ @foo] ⊢ x ⇒ a′, [a' ↦ @foo, a ↦ a₁]", "⇒ a′", "⇒ a"),
     "update": ("def M1 = [a1 ↦ 1];\n∅, M1[a2 ↦ 3][a1 ↦ 2] ⊢ 1 ⇒ 1, [a2 ↦ 3, a1 ↦ 2]", "[a1 ↦ 2]", ""),
     "lookup": ("def σ = [x ↦ 4];\nσ, ∅ ⊢ x ⇒ σ(x), ∅ by Id", "⊢ x", "⊢ y"),
@@ -149,7 +150,7 @@ def test_a_title_is_passed_over_and_lines_keep_their_numbers(title, frame):
     assert [error.line for error in bigstep.check(wrong).errors] == [wrong[: wrong.index("by Id")].count("\n") + 1]
 
 
-# Each would be valid if the faulty part were passed over.
+# Most would be valid if the faulty part were passed over.
 REFUSED = [
     ("bfae", f"∅, ∅ ⊢ ref 1 ⇒ @1 [@1 ↦ 1]\n  {ONE}", "1:19", "expected `,`"),
     ("bfae", f"∅, ∅ :- ref 1 -> @1, [@1 ↦ 1]\n  {ONE}", "1:6", "expected `⊢`"),
@@ -170,6 +171,13 @@ REFUSED = [
     ("bfae", "def e1 = λx.e2;\ndef e2 = λy.e1;\n∅, ∅ ⊢ e1 ⇒ ⟨e1, ∅⟩, ∅", "1:5", "both this abbreviation and"),
     ("bfae", "def x = 1;\n[x ↦ 2], ∅ ⊢ x ⇒ 1, ∅", "1:5", "both this abbreviation and a variable"),
     ("bfae", "def a1 = 5;\n∅, [a1 ↦ a1] ⊢ 1 ⇒ 1, [a1 ↦ 5]", "2:5", "line 1 defines as"),
+    ("bfae", "e1 = x + 1\n∅, ∅ ⊢ λx.e1 ⇒ ⟨λx.e1, ∅⟩, ∅", "1:1", "def NAME"),
+    ("bfae", "Def body = x + 1;\n∅, ∅ ⊢ λx.body ⇒ ⟨λx.body, ∅⟩, ∅", "1:1", "def NAME"),
+    ("copl-evalml2", "|- 1 evalto 1 by E-Int {\n x = 1, y 2 |- y evalto 2 }", "2:11", "expected `=`"),
+    ("bfae", "∅ ⊢ 1 ⇒ 1 by Num", "1:3", "in bfae, a judgment is written σ, M ⊢ e ⇒ v, M'"),
+    ("bfae", "∅, ∅ ⊢ λx.x ⇒ λx.x, ∅", "1:15", "an integer or an address or ⟨fn, σ⟩"),
+    ("bfae", "∅, [1 ↦ 2] ⊢ 1 ⇒ 1, ∅", "1:5", "@1 or a1"),
+    ("bfae", "∅, ∅ ⊢ 2 * 3 ⇒ 6, ∅", "1:10", "try -l bfae+mul"),
     ("bfae", "// nothing", "1:1", "no step"),
     ("copl-evalml1", "if true then\n3 evalto 3 by E-Int {}", "2:3", "expected `else`"),
     ("copl-evalml2", "x = 1 y = 2\n|- 3 evalto 3 by E-Int {}", "1:7", "if this line is a title"),
