@@ -30,8 +30,8 @@ class Failure:
     """That premise's own failure, or its derivation if that gave the wrong result."""
 
     @property
-    def progress(self) -> tuple[int, bool, int]:
-        return len(self.derived), isinstance(self.cause, Failure), self.reached
+    def progress(self) -> tuple[int, bool, bool, int]:
+        return len(self.derived), isinstance(self.cause, Failure), self.cause is not None, self.reached
 
 
 def endless(language: Language, subjects: list[Any]) -> LimitError:

@@ -1,0 +1,235 @@
+"""Generating a program while deriving it.
+
+A program starts as a hole. When the derivation reaches a hole, it picks a rule that can give the kind
+of value that the premise wants, knowing the environment and the store, and the rule's conclusion fills
+the hole. So nearly every program evaluates. The recursion here is bounded by `_DEEPEST`.
+"""
+
+from collections.abc import Iterable, Sequence
+from random import Random
+from typing import Any
+
+from attrs import evolve
+
+from bigstep.testing.generation.holes import Draft, Hole, resolve
+from bigstep.testing.generation.planner import NUMBERS, Planner, Want, body
+from bigstep.testing.generation.style import Mode, Style
+from bigstep.testing.traits import Traits, traits
+from semantics.errors import LimitError
+from semantics.language import JudgmentForm, Language
+from semantics.matching import Bindings, asks_for_fresh, holds, instantiate
+from semantics.primitives import UndefinedError, fresh
+from semantics.rulefile.checks import smallest_terms
+from semantics.rules import Compound, Condition, Premise, Sort, Var, variables
+from semantics.terms import UNKNOWN, Name, Node, Term, head
+
+_DEEPEST = 70
+Terms = tuple[Any, ...]
+
+
+class _GaveUpError(Exception):
+    pass
+
+
+class Generator:
+    """`without` names the rules to leave out, and `focus` those to favour."""
+
+    def __init__(self, language: Language, random: Random, without: frozenset[str], focus: frozenset[str]) -> None:
+        self.language, self.random = language, random
+        allowed = [traits(language, rule) for rule in language.rules if rule.name not in without]
+        taken = {con for rule in allowed if rule.rule.name in focus for con in rule.takes}
+        self.focus = focus | {rule.rule.name for rule in allowed if rule.makes & taken}
+        self.rules = {con: [rule for rule in allowed if rule.rule.conclusion.con == con] for con in language.judgments}
+        self.smallest = smallest_terms(language.grammar)
+
+    def program(self, size: int) -> Term | None:
+        """One of about this many nodes, or None if the attempt came to nothing."""
+        try:
+            return _Attempt(self, size).program(size)
+        except (_GaveUpError, LimitError):
+            return None
+
+
+class _Attempt:
+    def __init__(self, generator: Generator, size: int) -> None:
+        self.language, self.random, self.smallest = generator.language, generator.random, generator.smallest
+        self.style = Style(self.language, self.random, size, generator.focus)
+        self.planner = Planner(self.language, generator.rules, self.style, self.random)
+        self.draft = Draft()
+        self.fuel = 15 * size + 200
+        self.running: list[Any] = []
+        """The subjects of the goals that are being derived."""
+
+    def program(self, size: int) -> Term | None:
+        main = self.language.main
+        if main is None:
+            form = self.random.choice(list(self.language.judgments.values()))
+            terms = [UNKNOWN if i in form.outputs else self._any(s, size // 4) for i, s in enumerate(form.sorts)]
+            return Node(form.production.con, tuple(terms))
+        root = Hole(main.sorts[main.subject], UNKNOWN)
+        root.context = self.language.goal(root)  # type: ignore[arg-type]
+        mode = Mode.SPINE if size > 6 and self.random.random() < 0.85 else Mode.ANY
+        return self._derive(root.context, Want(size, mode, self._shown(main))) and self._finish(root)  # type: ignore[return-value]
+
+    def _shown(self, form: JudgmentForm) -> frozenset[str] | None:
+        """An interpreter shows a number, but only the kind of any other value, so most programs give a number."""
+        has_numbers = form.value is not None and form.sorts[form.value].heads >= NUMBERS
+        return NUMBERS if has_numbers and self.random.random() < 0.93 else None
+
+    def _derive(self, goal: Node, want: Want) -> Terms | None:
+        self.fuel -= 1
+        if self.fuel < 0:
+            raise _GaveUpError
+        subject = resolve(goal.args[self.language.judgments[goal.con].subject])
+        if len(self.running) > _DEEPEST:
+            return None
+        self.running.append(subject)
+        terms = None
+        for rule, name, rule_want in self._attempts(goal, subject, want):
+            mark = len(self.draft.filled)
+            if (terms := self._apply(rule, goal, rule_want, name)) is not None:
+                break
+            self.draft.undo(mark)
+        self.running.pop()
+        return terms
+
+    def _attempts(self, goal: Node, subject: Any, want: Want) -> Iterable[tuple[Traits, Name | None, Want]]:
+        if type(subject) is Hole:
+            return self.planner.attempts(goal, subject, want)
+        about = self.language.rules_for(goal.con, head(subject))
+        rules = [rule for rule in self.planner.rules[goal.con] if rule.rule in about]
+        if any(type(a) is Hole and a.term is None and a.sort.kind == "list" for a in getattr(subject, "args", ())):
+            # Here the rule decides whether the list goes on.
+            rules.sort(key=lambda rule: bool(rule.operands) != (self.random.random() < 0.4 + want.size / 4))
+        return [(rule, None, want) for rule in rules]
+
+    def _apply(self, rule: Traits, goal: Node, want: Want, name: Name | None) -> Terms | None:
+        form, conclusion = rule.form, rule.rule.conclusion
+        bound: Bindings = {}
+
+        def choose(var: Var) -> Any:
+            if var.sort.kind == "name":
+                is_variable = name and var in rule.looked_up and any(sort.key is var.sort for sort in form.sorts)
+                return name if is_variable else self.style.name(var.sort, [*self.planner.scope(goal).names, *bound.values()])
+            if var.sort.kind == "integer":
+                return self.style.integer() if want.number is None else want.number
+            is_operand = var.sort.kind in ("syntax", "list") and var != rule.subject
+            return Hole(var.sort, goal) if is_operand else self._any(var.sort, 1, goal)
+
+        try:
+            for index in sorted(form.inputs, key=lambda index: index == form.subject):
+                if not self.draft.unify(conclusion.args[index], goal.args[index], bound, choose):
+                    return None
+            sizes = dict(zip(map(id, rule.operands), self.planner.sizes(rule, want), strict=False))
+            for index, premise in enumerate(rule.rule.premises):
+                if isinstance(premise, Condition):
+                    met = self._condition(premise, bound, goal)
+                else:
+                    met = self._premise(rule, index, goal, bound, want, sizes.get(id(premise), 0))
+                if not met:
+                    return None
+            if rule.calls:
+                self.planner.note_call(rule, bound)
+            return self._conclude(rule, goal, bound, want, ask=not rule.operands)
+        except UndefinedError:
+            return None
+
+    def _premise(self, rule: Traits, index: int, goal: Node, bound: Bindings, want: Want, size: int) -> bool:
+        premise, later = rule.rule.premises[index], rule.rule.premises[index + 1 :]
+        assert isinstance(premise, Compound)
+        outputs = self.language.judgments[premise.con].outputs
+
+        def matches(results: Terms, bound: Bindings) -> bool:
+            return all(self.draft.unify(premise.args[i], results[i], bound, lambda var: self._any(var.sort, 1, goal)) for i in outputs)
+
+        def accepts(results: Terms) -> bool:
+            trial, mark = dict(bound), len(self.draft.filled)
+            try:
+                return matches(results, trial) and self._goes_on(rule, later, goal, trial, want)
+            except UndefinedError:
+                return False
+            finally:
+                self.draft.undo(mark)
+
+        if rule.in_tail and not later:
+            if self._entered(rule, bound) > self.style.recursion:
+                return False
+            wanted = self.planner.tail_want(rule, want, size)
+        else:
+            wanted = evolve(self.planner.premise_want(rule, premise, goal, bound, want, size), accepts=accepts)
+        terms = tuple([UNKNOWN if i in outputs else instantiate(arg, bound) for i, arg in enumerate(premise.args)])
+        results = self._derive(Node(premise.con, terms), wanted)
+        return results is not None and matches(results, bound)
+
+    def _entered(self, rule: Traits, bound: Bindings) -> int:
+        """How many calls of the function that is about to be called are under way."""
+        code = body(rule, bound)
+        return sum(resolve(term) is code for term in self.running) if type(code) is Node else 0
+
+    def _goes_on(self, rule: Traits, later: Sequence[Premise], goal: Node, bound: Bindings, want: Want) -> bool:
+        """Look ahead, as far as the next premise that would have to be derived."""
+        least = rule.calls and want.mode is Mode.RECURSION
+        if not least <= self._entered(rule, bound) <= self.style.recursion or self.planner.gave_otherwise(rule, bound, want):
+            return False
+        for premise in later:
+            if isinstance(premise, Compound):
+                return True
+            if not self._condition(premise, bound, goal):
+                return False
+        return self._conclude(rule, goal, bound, want, ask=True) is not None
+
+    def _conclude(self, rule: Traits, goal: Node, bound: Bindings, want: Want, *, ask: bool) -> Terms | None:
+        form, patterns = rule.form, rule.rule.conclusion.args
+        terms = tuple([instantiate(patterns[i], bound) if i in form.outputs else t for i, t in enumerate(goal.args)])
+        if want.heads and form.value is not None and head(resolve(terms[form.value])) not in want.heads:
+            return None
+        return terms if not ask or want.accepts is None or want.accepts(terms) else None
+
+    def _condition(self, condition: Condition, bound: Bindings, goal: Node) -> bool:
+        if address := asks_for_fresh(condition, bound):
+            bound[address.name] = fresh(instantiate(condition.args[1], bound))
+            return True
+        for name in [var.name for var in condition.args if isinstance(var, Var) and var.name in bound]:
+            hole = bound[name] = resolve(bound[name])
+            if type(hole) is Hole and condition.relation == "is not" and condition.sort:
+                hole.excluded |= condition.sort.heads
+                return True
+            if type(hole) is Hole:
+                sort = condition.sort or variables(condition)[0].sort
+                names = self.planner.scope(goal).names if sort.kind == "name" else []
+                bound[name] = self.random.choice(names) if names else self._any(sort, 1, goal)
+                if not self.draft.fill(hole, bound[name]):
+                    return False
+        return holds(condition, bound)
+
+    def _any(self, sort: Sort, size: int, context: Node | None = None) -> Any:
+        """A term from the grammar alone. With a context, its operands are holes."""
+        if sort.kind == "integer":
+            return self.style.integer()
+        if sort.kind == "name":
+            return self.style.name(sort, [])
+        options = [term for con, term in self.smallest.items() if con in sort.heads]
+        if size <= 0:
+            return options[0]
+        larger = [term for term in options if getattr(term, "args", ())]
+        term = self.random.choice(larger if larger and size > 1 and self.random.random() < 0.8 else options)
+        if not isinstance(term, Node):
+            return term
+        sorts = [var.sort for var in self.language.grammar.productions[term.con].operands]
+        share = min(size - 1, 8) // max(len(sorts), 1)
+        return Node(term.con, tuple(Hole(s, context) if context and s.kind == "syntax" else self._any(s, share) for s in sorts))
+
+    def _finish(self, term: Any, depth: int = 0) -> Any:
+        """Fill what was never evaluated, with effects where it can, so that evaluating it by mistake shows."""
+        term = resolve(term)
+        if type(term) is Hole:
+            self.fuel += 60
+            form = self.language.judgments[term.context.con]
+            if form.sorts[form.subject] is term.sort and depth < 3:
+                terms = tuple(term if i == form.subject else t for i, t in enumerate(term.context.args))
+                size = self.random.choice([0, 0, 3]) - depth
+                self._derive(Node(term.context.con, terms), Want(size, Mode.EFFECT, self._shown(form)))
+            return self._finish(self._any(term.sort, 0) if term.term is None else term, depth + 1)
+        if type(term) is Node and term.args:
+            return Node(term.con, tuple([self._finish(arg, depth) for arg in term.args]))
+        return term

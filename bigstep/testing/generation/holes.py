@@ -1,0 +1,65 @@
+"""Programs with holes, which are filled as rules are matched against them, and emptied again on backtracking."""
+
+from collections.abc import Callable
+from typing import Any
+
+from attrs import define
+
+from semantics.matching import Bindings, instantiate
+from semantics.rules import Compound, Pattern, Sort, Var, variables
+from semantics.terms import Node, equal, head
+
+
+@define(eq=False)
+class Hole:
+    sort: Sort
+    context: Node
+    """The goal whose rule made it. A hole that no evaluation reaches is filled as if it stood there."""
+    term: Any = None
+    excluded: frozenset[str] = frozenset()
+    """The heads that a side condition has ruled out."""
+
+
+def resolve(term: Any) -> Any:
+    while type(term) is Hole and term.term is not None:
+        term = term.term
+    return term
+
+
+class Draft:
+    """The holes that have been filled, in order."""
+
+    def __init__(self) -> None:
+        self.filled: list[Hole] = []
+
+    def undo(self, mark: int) -> None:
+        while len(self.filled) > mark:
+            self.filled.pop().term = None
+
+    def fill(self, hole: Hole, term: Any) -> bool:
+        hole.term = term
+        self.filled.append(hole)
+        return type(term) is Hole or (head(term) in hole.sort.heads and head(term) not in hole.excluded)
+
+    def unify(self, pattern: Pattern, term: Any, bound: Bindings, choose: Callable[[Var], Any]) -> bool:
+        """Match, and where the pattern meets a hole, fill that. `choose` gives a metavariable a new term."""
+        term = resolve(term)
+        if type(term) is Hole:
+            if isinstance(pattern, Var) and pattern.name not in bound and pattern.sort.admits(term.sort):
+                bound[pattern.name] = term
+                return True
+            return self.fill(term, self._skeleton(pattern, bound, choose))
+        if isinstance(pattern, Var):
+            return head(term) in pattern.sort.heads and equal(resolve(bound.setdefault(pattern.name, term)), term)
+        if isinstance(pattern, Compound):
+            if head(term) != pattern.con:
+                return False
+            return all(self.unify(*pair, bound, choose) for pair in zip(pattern.args, term.args, strict=True))
+        return all(var.name in bound for var in variables(pattern)) and equal(instantiate(pattern, bound), term)
+
+    def _skeleton(self, pattern: Pattern, bound: Bindings, choose: Callable[[Var], Any]) -> Any:
+        if isinstance(pattern, Var) and pattern.name not in bound:
+            bound[pattern.name] = choose(pattern)
+        if isinstance(pattern, Compound):
+            return Node(pattern.con, tuple([self._skeleton(arg, bound, choose) for arg in pattern.args]))
+        return instantiate(pattern, bound)

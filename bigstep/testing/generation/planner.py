@@ -1,0 +1,203 @@
+"""Which rule to try at a hole, and what to ask of its premises.
+
+These are heuristics. They decide how soon a bug shows, never whether a program is judged rightly;
+`benchmarks/generator.py` measures them.
+"""
+
+from collections.abc import Callable, Iterator
+from random import Random
+from typing import Any
+
+from attrs import evolve, frozen
+
+from bigstep.testing.generation.holes import Hole, resolve
+from bigstep.testing.generation.style import LEAVES_ONLY, Mode, Scope, Style
+from bigstep.testing.traits import Traits, heads_of
+from semantics.language import Language
+from semantics.matching import Bindings
+from semantics.primitives import entries
+from semantics.rules import Compound, Var
+from semantics.terms import ADDRESS, INTEGER, NAME, Address, Name, Node, head
+
+NUMBERS = frozenset([INTEGER])
+_RULES_TRIED = 2
+
+
+@frozen
+class Want:
+    size: int
+    mode: Mode
+    heads: frozenset[str] | None
+    """What the value may be."""
+    number: int | None = None
+    """The very number that is wanted, if one is."""
+    reader: "Want | None" = None
+    """If the value is about to be read through, what is wanted of its contents."""
+    name: Name | None = None
+    """The variable that the final read is to get a number from."""
+    accepts: Callable[[tuple[Any, ...]], bool] | None = None
+    """Whether the rules above can go on with these results. Only rules without operands ask."""
+
+    @property
+    def takes_number(self) -> bool:
+        return not self.heads or INTEGER in self.heads
+
+
+class Planner:
+    """It serves one program."""
+
+    def __init__(self, language: Language, rules: dict[str, list[Traits]], style: Style, random: Random) -> None:
+        self.language, self.rules, self.style, self.random = language, rules, style, random
+        every = [rule for group in rules.values() for rule in group]
+        makers = [r for r in every if r.constructs or len(r.gives) == 1 or not (r.rule.premises or r.is_variable)]
+        self._makeable = frozenset[str]().union(*(rule.gives for rule in makers))
+        self._tested = frozenset[str]().union(*(rule.takes for rule in every if rule.branches))
+        self._unread: list[Name] = []
+        self._scopes: dict[tuple[int, ...], tuple[Scope, object]] = {}
+        self._calls: dict[Any, dict[str, str]] = {}
+        """For each function's body, the heads that the metavariables had at its last call."""
+
+    def scope(self, goal: Node) -> Scope:
+        form = self.language.judgments[goal.con]
+        tables = [goal.args[i] for i in form.inputs if form.sorts[i].key]
+        if (key := tuple(map(id, tables))) not in self._scopes:
+            pairs = [pair for table in tables for pair in entries(table)]
+            cells = {key: head(value) for key, value in pairs if type(key) is Address}
+            kinds = {key: {head(value), cells.get(value, head(value))} for key, value in pairs if type(key) is Name}
+            has_code = any(getattr(value, "args", ()) for _, value in pairs)
+            has_state = bool(kinds and (cells or form.environment is None))
+            scope = Scope(list(kinds), kinds, set().union(*kinds.values()), set(cells.values()), has_state, has_code)
+            self._scopes[key] = scope, tables
+        return self._scopes[key][0]
+
+    def attempts(self, goal: Node, hole: Hole, want: Want) -> Iterator[tuple[Traits, Name | None, Want]]:
+        """The rules to try, each with the variable that it is to use: first at full size, then as a leaf."""
+        scope = self.scope(goal)
+        if want.mode is Mode.SPINE and want.size <= 3 and want.heads:
+            self._unread = self.random.sample(scope.names, len(scope.names))
+            want = evolve(want, mode=Mode.READ, size=2 * min(len(scope.names), 12) - 1)
+        if want.mode is Mode.READ and want.size <= 1 and want.name is None and self._unread:
+            yield from self.attempts(goal, hole, evolve(want, name=self._unread.pop(), size=1))
+        fitting = [rule for rule in self.rules[goal.con] if self._fits(rule, hole, want)]
+        for sized in [want, evolve(want, size=1)] if want.size > 1 else [want]:
+            feasible = [rule for rule in fitting if self._is_feasible(rule, sized, scope)]
+            ordered = self.style.order(feasible, want.mode, sized.size, scope, takes_number=want.takes_number)
+            if want.name is not None:
+                ordered.sort(key=lambda rule: (not rule.is_variable, rule.calls))
+            if want.mode is Mode.RECURSION and sized.size <= 1:
+                ordered = [rule for rule in ordered if rule.recursive] * 3 + ordered  # It takes luck to stop.
+            for rule in ordered[: _RULES_TRIED if sized.size > 1 else None]:
+                yield from ((rule, name, sized) for name in self._names(rule, want, scope))
+
+    def _fits(self, rule: Traits, hole: Hole, want: Want) -> bool:
+        if (want.heads and not rule.gives & want.heads) or (rule.is_variable and NAME in hole.excluded):
+            return False
+        if want.name is not None:
+            return rule.is_variable or rule.reads or (rule.calls and not rule.looked_up)
+        if rule.combines:
+            return want.number is None
+        return not rule.writes or want.takes_number or self.random.random() < 0.15
+
+    def _is_feasible(self, rule: Traits, want: Want, scope: Scope) -> bool:
+        """A guess that saves much backtracking: what a rule takes apart is at hand, or there is room to make it."""
+        if rule.constructs or not rule.operands:
+            return True
+        if want.heads and not want.takes_number and not want.name:
+            if rule.reads and not want.heads & scope.contents:
+                return False
+            if rule.calls and (want.size <= 2 or want.reader or not want.heads & self._makeable):
+                return False
+        is_at_hand = not rule.takes or INTEGER in rule.takes or rule.takes & scope.at_hand
+        return bool(is_at_hand or (want.size > 1 and rule.takes & self._makeable))
+
+    def _names(self, rule: Traits, want: Want, scope: Scope) -> list[Name] | list[None]:
+        if not rule.is_variable:
+            return [self.random.choice(scope.names)] if rule.looked_up and scope.names else [None]
+        names = [want.name] if want.name else self.random.sample(scope.names, len(scope.names))
+        return [name for name in names if not want.heads or scope.kinds.get(name, set()) & want.heads]
+
+    def sizes(self, rule: Traits, want: Want) -> list[int]:
+        """A share of the size for each operand. On the spine, the last takes all that is left."""
+        count, random, left = len(rule.operands), self.random, want.size - 1
+        if left <= 0 and rule.calls:
+            # A function's body is written at its first call, and has to be worth calling.
+            return [LEAVES_ONLY, *[-1] * (count - 2), random.choice([1, 1, 3]) + 2 * left]
+        if left <= 0 and rule.reads and want.name:
+            return [left] * count
+        if left <= 0:
+            return [LEAVES_ONLY if rule.reads or rule.writes else left - 1] * count
+        if want.mode is Mode.SPINE and (rule.in_tail or rule.combines):
+            sizes = [1, 1, 1, 1, 1, 3, 5] if rule.binds else [1, 3, 4, 5, 6, 8]
+            shares = [1 if rule.calls and i == 0 else min(left, random.choice(sizes)) for i in range(count - 1)]
+            return [*shares, left - sum(shares)]
+        if want.mode in (Mode.READ, Mode.RECURSION):
+            return [1] * (count - 1) + [left - count + 1]
+        if rule.takes and INTEGER not in rule.takes and random.random() < 0.4:
+            # A box or function is only worth more than a leaf if there is room for an effect before it.
+            return [3] + [max(1, left - 3)] * (count - 1)
+        weights = [random.random() ** 2 + 1e-9 for _ in range(count)]
+        return [max(1, round(left * weight / sum(weights))) for weight in weights]
+
+    def tail_want(self, rule: Traits, want: Want, size: int) -> Want:
+        mode = Mode.ANY if want.mode is Mode.LITERAL or want.name else want.mode
+        if rule.recursive and self.style.recursion and mode is not Mode.RECURSION:
+            mode, size = Mode.RECURSION, 3
+        return evolve(want, size=size, mode=mode, name=None)
+
+    def premise_want(self, rule: Traits, premise: Compound, goal: Node, bound: Bindings, want: Want, size: int) -> Want:
+        position = self.language.judgments[premise.con].value
+        if position is None:
+            return Want(size, Mode.EFFECT, None)
+        value = premise.args[position]
+        is_first, is_last = (bool(rule.operands) and premise is rule.operands[end] for end in (0, -1))
+        goes_on = want.mode is Mode.READ or (want.mode is Mode.SPINE and rule.combines and is_last)
+        mode = want.mode if goes_on and (is_first or not want.name) else Mode.ANY
+        heads = heads_of(self.language, value)
+        plain = Want(size, mode, heads, value if isinstance(value, int) else None, None, want.name if is_first else None)
+        if want.mode is Mode.RECURSION and rule.recursive and not is_first:
+            return evolve(plain, mode=Mode.LITERAL, heads=heads & self._tested or heads)
+        if want.mode is Mode.SPINE and rule.calls and is_first:
+            return evolve(plain, mode=Mode.LITERAL)
+        if isinstance(value, Var) and rule.uses[value] == 1:
+            return evolve(plain, mode=Mode.EFFECT)
+        passed = want if value == rule.value else want.reader if rule.constructs and len(heads) > 1 else None
+        if passed and passed.heads:
+            return evolve(plain, heads=heads & passed.heads, number=passed.number, reader=passed.reader)
+        if rule.reads and is_first:
+            return evolve(plain, reader=want)
+        if isinstance(value, Var) and len(heads) > 1:
+            kind = self._kind(rule, value, goal, bound, size)
+            # A closure is most telling when it has a variable of its own, which takes room.
+            escapes = size == 1 and want.mode is Mode.SPINE and not kind & {INTEGER, ADDRESS} and self.random.random() < 0.6
+            return evolve(plain, heads=kind, size=4 if escapes else size)
+        return plain
+
+    def _kind(self, rule: Traits, value: Var, goal: Node, bound: Bindings, size: int) -> frozenset[str]:
+        """What to bind or store, where the rule would take anything."""
+        heads, scope = value.sort.heads, self.scope(goal)
+        if rule.recursive and self.style.recursion and heads & self._tested:
+            return heads & self._tested
+        if earlier := self._earlier_call(rule, bound).get(value.name):
+            return frozenset([earlier])
+        if size <= LEAVES_ONLY:
+            return heads & NUMBERS or heads
+        possible = heads & (self._makeable | scope.at_hand) or heads
+        return self.style.kind(possible, stored=rule.changes_store and not rule.binds, first=rule.binds and not scope.names)
+
+    def note_call(self, rule: Traits, bound: Bindings) -> None:
+        self._calls[body(rule, bound)] = {name: head(resolve(term)) for name, term in bound.items()}
+
+    def _earlier_call(self, rule: Traits, bound: Bindings) -> dict[str, str]:
+        code = body(rule, bound)
+        return self._calls.get(code, {}) if type(code) is Node else {}
+
+    def gave_otherwise(self, rule: Traits, bound: Bindings, want: Want) -> bool:
+        """Whether the function about to be called gave, the last time, a value that is not wanted now."""
+        gave = self._earlier_call(rule, bound).get(getattr(rule.value, "name", ""))
+        return bool(gave and want.heads and gave not in want.heads)
+
+
+def body(rule: Traits, bound: Bindings) -> Any:
+    """The code that a call is about to run, once that is known."""
+    subject = rule.rule.judgments[-1].args[rule.form.subject] if rule.calls else None
+    return resolve(bound.get(subject.name)) if isinstance(subject, Var) else None

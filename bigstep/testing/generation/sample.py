@@ -1,0 +1,127 @@
+"""A run's programs: distinct, growing in size, a share of them stuck, and with a record of what they cover."""
+
+import secrets
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from itertools import islice
+from random import Random
+
+from bigstep.testing.generation.edits import key, positions
+from bigstep.testing.generation.generator import Generator
+from bigstep.testing.generation.variation import Variation
+from bigstep.testing.outcomes import Outcome, evaluate, evaluates, require_programs
+from proofs.derivation import Step
+from semantics.errors import InputError
+from semantics.language import Language
+from semantics.terms import Term, head
+
+PROGRAMS = 1000
+"""How many a run tests unless told otherwise."""
+_SIZES = (7, 8, 9, 10, 11, 12, 12, 14, 14, 16, 16, 18, 20, 24, 30, 55)
+_SMALL_AT_FIRST = 60
+_RELATIVES = 3
+_VARIATIONS = 3
+_LARGEST = 200
+
+
+def new_seed() -> int:
+    return secrets.randbelow(1_000_000)
+
+
+def rule_names(language: Language, names: Iterable[str]) -> frozenset[str]:
+    """The rules' own spellings of these names."""
+    found = set()
+    for name in filter(None, map(str.strip, names)):
+        if (rule := language.rule(name)) is None:
+            known = [rule.name for rule in language.rules]
+            close = get_close_matches(name, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"its rules are {', '.join(known)}"
+            raise InputError(f"{language.name} has no rule called {name}; {hint}")
+        found.add(rule.name)
+    return frozenset(found)
+
+
+class Sample:
+    """The programs depend only on the language, the seed, `without` and `focus`."""
+
+    def __init__(self, language: Language, seed: int, without: Iterable[str] = (), focus: Iterable[str] = ()) -> None:
+        require_programs(language)
+        self.language, self.seed, self.without = language, seed, rule_names(language, without)
+        self.discarded: Counter[str] = Counter()
+        self._random = Random(seed)
+        self._generator = Generator(language, self._random, self.without, rule_names(language, focus))
+        self._variation = Variation(language, self._random)
+        self._made: list[Outcome] = []
+        self._rest = self._stream()
+        form = language.main
+        groups = {con: language.rules_for(form.production.con, con) for con in form.sorts[form.subject].heads} if form else {}
+        self._left_out = {con for con, rules in groups.items() if rules and all(r.name in self.without for r in rules)}
+
+    def admit(self, program: Term) -> Outcome | None:
+        """What the rules say, unless the program loops or has something that is to be left out."""
+        if self._left_out and any(
+            head(term) in self._left_out and sort.kind == "syntax" for _, term, sort in positions(self.language, program)
+        ):
+            return None
+        outcome = evaluate(self.language, program)
+        return None if outcome.root is None or (self.without and outcome.rules & self.without) else outcome
+
+    def generate(self, size: int) -> Outcome | None:
+        program = self._generator.program(size)
+        if program is None:
+            self.discarded["could not be completed"] += 1
+            return None
+        return self._admitted(program)
+
+    def _admitted(self, program: Term) -> Outcome | None:
+        outcome = self.admit(program)
+        if outcome is None:
+            self.discarded["looped or used a rule that was left out"] += 1
+        return outcome
+
+    def spoilt(self, outcome: Outcome) -> Outcome | None:
+        return self._admitted(self._variation.spoil(outcome.program))
+
+    def varied(self, outcome: Outcome) -> Outcome:
+        """The program after those of a few variations that leave it with a result."""
+        for _ in range(_VARIATIONS):
+            program = self._variation.vary(outcome.program)
+            if len(positions(self.language, program)) < _LARGEST and evaluates(self.language, program):
+                outcome = self.admit(program) or outcome
+        return outcome
+
+    def _stream(self) -> Iterator[Outcome]:
+        """It ends when the language seems to have no more to give."""
+        seen: set[object] = set()
+        failures = 0
+        while failures < 100:
+            small = len(seen) < _SMALL_AT_FIRST
+            made = self.generate(1 + len(seen) // 5 + failures // 5 if small else self._random.choice(_SIZES))
+            failures += 1
+            if made is None:
+                continue
+            relatives = [self.varied(made) for _ in range(0 if small else _RELATIVES)]
+            spoilt = self.spoilt(made) if len(seen) > 10 and self._random.random() < (0.3 if small else 0.9) else None
+            for outcome in filter(None, [made, *relatives, spoilt]):
+                if (identity := key(outcome.program)) in seen:
+                    self.discarded["repeated"] += 1
+                else:
+                    seen.add(identity)
+                    failures = 0
+                    yield outcome
+
+    def take(self, count: int) -> Iterator[Outcome]:
+        """The first programs, the same ones each time."""
+        for index in range(count):
+            if index == len(self._made):
+                self._made += islice(self._rest, 1)
+            if index == len(self._made):
+                return
+            yield self._made[index]
+
+
+def coverage(language: Language, outcomes: Iterable[Outcome]) -> dict[str, int]:
+    """For each rule, the number of programs that evaluate and use it."""
+    counts = Counter(rule for outcome in outcomes if isinstance(outcome.root, Step) for rule in outcome.rules)
+    return {rule.name: counts[rule.name] for rule in language.rules}

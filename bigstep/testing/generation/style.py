@@ -1,0 +1,136 @@
+"""What one program is to be like. Each draws its own style, since a mix of extremes finds more than one average."""
+
+import math
+from enum import Enum, auto
+from random import Random
+
+from attrs import frozen
+
+from bigstep.testing.traits import Traits
+from semantics.language import Language
+from semantics.rules import Sort
+from semantics.terms import ADDRESS, INTEGER, Name
+
+_VARIABLES = "xyzbcfghkpqrstuw"
+_OTHER_NAMES = "abc"
+LEAVES_ONLY = -8
+"""A size at which not even a value that no leaf can give, such as a first box, is made."""
+_HUGE = (2**31, 2**53 + 1, -(2**63) - 1)
+
+
+class Mode(Enum):
+    SPINE = auto()
+    """The program's outline: bindings and effects, one after another."""
+    READ = auto()
+    """The end of the spine, which makes one number of all that is live."""
+    EFFECT = auto()
+    """An operand whose value is thrown away."""
+    LITERAL = auto()
+    """No variable: the function of a binding in the spine, or the argument that ends a recursion."""
+    RECURSION = auto()
+    """The body of a recursive function: a test, and a call in one of its branches."""
+    ANY = auto()
+
+
+@frozen
+class Scope:
+    """What the environment and the store offer at a hole."""
+
+    names: list[Name]
+    kinds: dict[Name, set[str]]
+    """For each name, the head of its value and, if that is an address, of the cell's contents."""
+    at_hand: set[str]
+    """All of those."""
+    contents: set[str]
+    """The heads of what the cells hold."""
+    has_state: bool
+    has_code: bool
+
+
+class Style:
+    def __init__(self, language: Language, random: Random, size: int, focus: frozenset[str]) -> None:
+        self.random = random
+        self.bindings = random.choice([1, 2, 2, 3, 3]) if size < 50 else 13
+        """How many names the spine binds before it turns to effects."""
+        usable = [Name(letter) for letter in _VARIABLES if letter not in language.grammar.reserved]
+        self._variables = usable[: max(2, self.bindings + random.choice([-1, 0, 1, 3]))]
+        self._main_names = next((sort for sort in language.grammar.sorts if sort.kind == "name"), None)
+        self._label = Name(_OTHER_NAMES[0])
+        self._low, self._high = random.choice([(0, 2), (0, 9), (-3, 9), (-20, 60), (1, 99), (1, 99)])
+        self.recursion = int(random.random() < (0.6 if focus else 0.3))
+        """How often a function may be entered again while it runs. One that is seldom stops, so few may try."""
+        self._has_huge = random.random() < 0.02
+        self._bias = {
+            rule: random.choice([0.4, 1, 1, 2.5]) * (4 if rule.name in focus else 1) for rule in language.rules
+        }
+        self._boxes = random.choice([2, 4, 8]) * (4 if self.bindings > 9 else 1)
+        self._others = random.choice([0.3, 1, 2])
+
+    def integer(self) -> int:
+        if self._has_huge and self.random.random() < 0.3:
+            return self.random.choice(_HUGE)
+        return self.random.randint(self._low, self._high)
+
+    def name(self, sort: Sort, avoided: list[Name]) -> Name:
+        """Mostly none of the `avoided`, and otherwise one that shadows."""
+        if sort is not self._main_names:
+            # Fields and the like: what is read should mostly be what was just made, and the other way round.
+            if self.random.random() < 0.25:
+                self._label = Name(self.random.choice(_OTHER_NAMES))
+            return self._label
+        unused = [name for name in self._variables if name not in avoided]
+        return self.random.choice(unused if unused and self.random.random() < 0.8 else self._variables)
+
+    def kind(self, heads: frozenset[str], *, stored: bool, first: bool) -> frozenset[str]:
+        """Which kind of value to bind or store, where any would do. Mostly, the first binding holds state, and a cell a number."""
+        if stored and INTEGER in heads and self.random.random() < 0.8:
+            return frozenset([INTEGER])
+        if first and self.random.random() < 0.8 and (state := heads & {ADDRESS} or heads & {INTEGER}):
+            return state
+        options = sorted(heads)
+        weights = [self._boxes if con == ADDRESS else (0.7 if ADDRESS in heads else 3) if con == INTEGER else self._others for con in options]
+        return frozenset(self.random.choices(options, weights))
+
+    def order(self, options: list[Traits], mode: Mode, size: int, scope: Scope, *, takes_number: bool) -> list[Traits]:
+        """A random order, in which rules of more weight tend to come first."""
+        weigh = self._small_weight if size <= 1 else self._weight
+        weights = [(weigh(rule, mode, size, scope) * self._bias[rule.rule], rule) for rule in options]
+        if not takes_number and size > 2:
+            weights = [(weight * (4 if rule.in_tail else 1), rule) for weight, rule in weights]
+        keyed = [(-math.log(1 - self.random.random()) / weight, rule) for weight, rule in weights if weight]
+        return [rule for _, rule in sorted(keyed, key=lambda pair: pair[0])]
+
+    def _small_weight(self, rule: Traits, mode: Mode, size: int, scope: Scope) -> float:
+        """`!x` and `x := 1` count as leaves, so that every operand of every rule reads and writes."""
+        if rule.is_variable:
+            return 0 if not scope.names or mode is Mode.LITERAL else 0.2 if mode is Mode.EFFECT else 4
+        if not rule.operands and not rule.changes_store:
+            return 0.01 if mode in (Mode.READ, Mode.EFFECT, Mode.RECURSION) else 1.5
+        if rule.constructs:
+            return 0 if size < LEAVES_ONLY + 5 else 0.3 if size == 1 and mode is Mode.ANY else 1e-4
+        if size < 0 or mode is Mode.LITERAL:
+            return 0
+        if rule.calls and scope.has_code:
+            return 2
+        if rule.writes:
+            return 0 if mode is Mode.READ or (rule.looked_up and not scope.names) else 4
+        return (0.2 if mode is Mode.EFFECT else 4) if rule.reads else 0
+
+    def _weight(self, rule: Traits, mode: Mode, size: int, scope: Scope) -> float:
+        if rule.looked_up and not scope.names:
+            return 0
+        if rule.is_variable or not rule.operands:
+            return (2 if rule.is_variable else 0.7) / size**1.5
+        if mode is Mode.RECURSION:
+            return 10 if rule.branches else 0.1
+        if mode is Mode.READ:
+            return 1 if rule.combines else 1e-3
+        if mode is Mode.SPINE:
+            if rule.binds:
+                return (40 if len(scope.names) < self.bindings else 1) / (1 if len(rule.operands) > 1 else 2 if scope.names else 20)
+            return 2 if rule.combines else 1.5 if rule.in_tail and not rule.loops else 0.05
+        if rule.writes or rule.reads:
+            return 0.15 if not (scope.has_state or INTEGER in rule.takes) else 2 if rule.writes else 1
+        if rule.calls and scope.has_code:
+            return 3
+        return 0.5 if rule.binds and len(rule.operands) == 1 else 1.5

@@ -1,0 +1,1 @@
+"""Wrong variants of a language, and the programs that expose them."""

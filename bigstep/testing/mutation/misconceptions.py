@@ -1,0 +1,197 @@
+"""The misunderstandings that textbooks name, each made from the rules of whatever language it applies to."""
+
+from collections.abc import Callable
+from typing import Any
+
+from attrs import evolve
+
+from bigstep.testing.mutation.surgery import (
+    Mutant,
+    from_lines,
+    known_before,
+    lines,
+    put,
+    rewrite,
+    substitute,
+    swaps,
+    uses,
+    with_rules,
+)
+from bigstep.testing.traits import extension, table_sort, traits
+from semantics.language import Language
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var, matched, parts, variables
+
+_Made = tuple[Language, list[Rule]] | None
+"""The variant, and the rules of the original that behave otherwise in it."""
+
+
+def _changed(language: Language, changes: dict[Rule, Rule]) -> _Made:
+    changes = {old: new for old, new in changes.items() if lines(old) != lines(new)}
+    return (with_rules(language, changes), list(changes)) if changes else None
+
+
+def _own_environment(language: Language, rule: Rule) -> Var | None:
+    position = language.judgments[rule.conclusion.con].environment
+    own = None if position is None else rule.conclusion.args[position]
+    return own if isinstance(own, Var) else None
+
+
+def _dynamic_scope(language: Language) -> _Made:
+    changes = {rule: rule for rule in language.rules}
+    for rule in language.rules:
+        own = _own_environment(language, rule)
+        for site, pattern in uses(language, rule):
+            if own and isinstance(pattern, Var) and pattern.sort is own.sort:
+                changes[rule] = put(changes[rule], site, own)
+    return _changed(language, changes)
+
+
+def _right_to_left(language: Language) -> _Made:
+    """Only where both values are used: a sequence or a conditional has its order whatever one believes."""
+    changes = {}
+    for rule in language.rules:
+        needed = {var for site, p in uses(language, rule) for var in variables(p) if not _is_test(rule, site[0])}
+        for first, second, swapped in swaps(language, rule):
+            values = [p.args[i] for p in (first, second) if (i := language.judgments[p.con].value) is not None]
+            if len(values) == 2 and all(needed.intersection(variables(value)) for value in values):
+                changes[rule] = swapped
+    return _changed(language, changes) if any(traits(language, rule).writes for rule in language.rules) else None
+
+
+def _is_test(rule: Rule, line: int) -> bool:
+    part = lines(rule)[line]
+    return isinstance(part, Condition) and part.relation != "="
+
+
+def _frozen_store(language: Language) -> _Made:
+    """A closure gains the store as one more operand, whose cells override the current ones when it is called."""
+    main = language.main
+    if not (main and main.store and main.environment is not None and main.sorts[main.store[0]].kind == "map"):
+        return None
+    start, frozen = main.store[0], Var("frozen", main.sorts[main.store[0]])
+    productions = dict(language.grammar.productions)
+    closures = {con for con, p in productions.items() if con not in language.judgments and any(v.sort is main.sorts[main.environment] for v in p.operands)}
+    changes, callers = {}, []
+    for rule in language.rules:
+        if rule.conclusion.con != main.production.con:
+            continue
+        opened = [p for premise in rule.judgments for i in language.judgments[premise.con].outputs for p in parts(premise.args[i]) if getattr(p, "con", "") in closures]
+        store = frozen if opened else rule.conclusion.args[start]
+        new = [rewrite(line, lambda p, s=store: Compound(p.con, (*p.args, s)) if getattr(p, "con", "") in closures else p) for line in lines(rule)]  # type: ignore[misc]
+        changes[rule] = from_lines(rule, new)
+        if len(opened) == 1 and traits(language, rule).in_tail:
+            last = len(rule.premises) - 1
+            site = next(s for s, p in uses(language, rule) if s[:2] == (last, start) and isinstance(p, Var))
+            current = variables(rule.judgments[-1].args[start])[0]
+            changes[rule] = put(changes[rule], site, Call("⊕", (current, frozen)))
+            callers.append(rule)
+    if not callers or not any(traits(language, rule).writes for rule in language.rules):
+        return None
+    productions |= {con: evolve(productions[con], operands=(*productions[con].operands, frozen)) for con in closures}
+    return evolve(with_rules(language, changes), grammar=evolve(language.grammar, productions=productions)), callers
+
+
+def _threading(language: Language, *, leaks: bool) -> _Made:
+    """The judgment gains the environment as a result, and assignment to a variable binds it anew.
+
+    If it `leaks`, a binding outlives its scope; otherwise the environment is put back when the scope ends.
+    """
+    main = language.main
+    if main is None or main.environment is None or not all(_own_environment(language, r) for r in language.rules if r.conclusion.con == main.production.con):
+        return None
+    con, position = main.production.con, main.environment
+    sort = main.sorts[position]
+    changes, differing = {}, []
+    for rule in language.rules:
+        if rule.conclusion.con != con:
+            if any(premise.con == con for premise in rule.judgments):
+                return None
+            continue
+        own: Any = rule.conclusion.args[position]
+        current: Pattern = own
+        new: list[Any] = []
+        for number, premise in enumerate(rule.premises):
+            keeps_scope = isinstance(premise, Compound) and premise.con == con and premise.args[position] == own
+            premise = substitute(premise, {own: current})
+            if isinstance(premise, Compound) and premise.con == con:
+                after = Var(f"after premise {number}", sort)
+                premise = Compound(con, (*premise.args, after))
+                current = after if keeps_scope or leaks else current
+                differing += [rule] if leaks and not keeps_scope else []
+            new.append(premise)
+        results = [substitute(arg, {own: current}) if i in main.outputs else arg for i, arg in enumerate(rule.conclusion.args)]
+        match results[main.store[1]] if main.store else None:
+            case Call("update", (store, Call("lookup", (table, name)), value)) if main.store and table == current and main.sorts[main.store[1]].key:
+                cell = Var("new cell", main.sorts[main.store[1]].key)  # type: ignore[arg-type]
+                new += [Condition("∈", (name, current)), Condition("∉", (cell, store))]
+                results[main.store[1]], current = Call("update", (store, cell, value)), Call("update", (current, name, cell))
+                differing.append(rule)
+        changes[rule] = from_lines(rule, [*new, Compound(con, (*results, current))])
+    if not differing:
+        return None
+    production = evolve(main.production, operands=(*main.production.operands, Var("after", sort)))
+    form = evolve(main, production=production, outputs=(*main.outputs, len(main.sorts)))
+    if form.store != main.store:
+        return None
+    variant = evolve(with_rules(language, changes), judgments={**language.judgments, con: form}, main=form)
+    return variant, list(dict.fromkeys(differing))
+
+
+def _aliasing(language: Language) -> _Made:
+    """A rule that binds a new cell to an operand's value shares the operand's cell instead, if it is a variable."""
+    if not any(traits(language, rule).assigns for rule in language.rules):
+        return None
+    rules, differing = [], []
+    for rule in language.rules:
+        variants = _aliasing_rules(language, rule)
+        rules += variants or [rule]
+        differing += [rule] if variants else []
+    return (evolve(language, rules=tuple(rules), parts=()), differing) if differing else None
+
+
+def _aliasing_rules(language: Language, rule: Rule) -> list[Rule] | None:
+    own, facts = _own_environment(language, rule), traits(language, rule)
+    form = facts.form
+    if not (own and own.sort.key and form.store and form.value is not None and facts.binds and len(facts.fresh) == 1):
+        return None
+    last, (cell,) = rule.judgments[-1], facts.fresh
+    stored = extension(language, last.args[form.store[0]])
+    source = next((p for p in rule.judgments[:-1] if stored and p.con == last.con and p.args[form.value] == stored[2]), None)
+    operand = source.args[form.subject] if source else None
+    is_guarded = any(operand in condition.args for condition in rule.conditions)
+    if not (stored and source and operand in matched(facts.subject)) or is_guarded or table_sort(language, stored[0]) is None:
+        return None
+    name = Var("aliased name", own.sort.key)
+    kept = [line for line in lines(rule) if line is not source and not (isinstance(line, Condition) and line.args[0] == cell)]
+    kept = [substitute(line, {last.args[form.store[0]]: stored[0]}) for line in kept]
+    values = {operand: name, cell: Call("lookup", (own, name)), source.args[form.store[1]]: source.args[form.store[0]]}
+    variant = from_lines(rule, [substitute(line, values) for line in kept])
+    is_sound = all(var in known_before(language, variant, site[0]) for site, p in uses(language, variant) for var in variables(p))
+    rest = from_lines(rule, [Condition("is not", (source.args[form.subject],), own.sort.key), *lines(rule)])
+    return [variant, rest] if is_sound else None
+
+
+MISCONCEPTIONS: dict[str, tuple[Callable[[Language], _Made], str]] = {
+    "dynamic-scope": (_dynamic_scope, "dynamic scope: a function's body runs in the caller's environment, not the closure's"),
+    "right-to-left": (_right_to_left, "right to left: operands are evaluated last one first"),
+    "threaded-environment": (
+        lambda language: _threading(language, leaks=True),
+        "the environment is threaded in place of a store, so a binding outlives its scope",
+    ),
+    "frozen-store": (_frozen_store, "a closure freezes the store: its body sees the cells as they were when it was made"),
+    "local-assignment": (
+        lambda language: _threading(language, leaks=False),
+        "an assignment only rebinds the name locally, so closures and outer scopes miss it",
+    ),
+    "aliasing": (_aliasing, "binding one variable to another aliases them, where it should copy the value"),
+}
+
+
+def misconceptions(language: Language) -> list[Mutant]:
+    """Those that apply to the language."""
+    found = []
+    for name, (make, message) in MISCONCEPTIONS.items():
+        if made := make(language):
+            variant, rules = made
+            found.append(Mutant(name, rules[0].name, message, variant, frozenset(rule.name for rule in rules)))
+    return found
