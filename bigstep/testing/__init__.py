@@ -1,0 +1,110 @@
+"""Property testing: of an interpreter against the rules, and of the rules themselves.
+
+Programs are written in curly spelling where the language has one, and otherwise in its own notation.
+Without a `seed`, each call draws one, which its report gives.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from bigstep.inputs import Text, source_of
+from bigstep.languages import LanguageLike, definition
+from bigstep.testing import law_runs
+from bigstep.testing.conformance import Comparison, Counterexample, Diagnosis, examine
+from bigstep.testing.examining import Battery, Examiner, choose_syntax
+from bigstep.testing.generation.sample import PROGRAMS, Sample, rule_names, seed_or_new
+from bigstep.testing.law_runs import LawReport, LawVerdict
+from bigstep.testing.mutation.fates import Fate, SuiteScore, WrongTest, fates, score_suite
+from bigstep.testing.opening import opened
+from bigstep.testing.outcomes import require_programs
+from bigstep.testing.subjects import SubjectLimits
+from bigstep.testing.suites import read_suite
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+__all__ = [
+    "Comparison",
+    "Counterexample",
+    "Diagnosis",
+    "Fate",
+    "LawReport",
+    "LawVerdict",
+    "SuiteScore",
+    "WrongTest",
+    "assert_conforms",
+    "check_laws",
+    "compare",
+    "find_mutants",
+    "programs",
+    "score_tests",
+]
+
+
+def programs(
+    language: LanguageLike = "bfae", *, syntax: str | None = None, without: Iterable[str] = ()
+) -> "SearchStrategy[str]":
+    """A Hypothesis strategy for the text of programs. Most have a result, and about one in six is stuck."""
+    from bigstep.testing.strategies import outcomes
+
+    rules = definition(language)
+    require_programs(rules)
+    printer = rules.printer(choose_syntax(rules, syntax))
+    return outcomes(rules, rule_names(rules, without)).map(lambda outcome: printer.program(outcome.program))
+
+
+def compare(
+    subject: "Callable[[str], object] | str | os.PathLike[str]",
+    language: LanguageLike = "bfae",
+    *,
+    seed: int | None = None,
+    programs: int = PROGRAMS,
+    without: Iterable[str] = (),
+    syntax: str | None = None,
+    stores: bool = False,
+) -> Comparison:
+    """Test a function from a program's text to its answer, or a subject as `bigstep test` names it."""
+    battery = Battery(definition(language), seed_or_new(seed), programs, without)
+    spec = subject if callable(subject) else os.fspath(subject)
+    with opened(spec, battery.language, syntax, SubjectLimits()) as (running, rules):
+        return examine(Examiner(battery, running, syntax, stores=stores), rules=rules)
+
+
+def assert_conforms(
+    run: "Callable[[str], object] | str | os.PathLike[str]",
+    language: LanguageLike = "bfae",
+    *,
+    seed: int | None = None,
+    programs: int = PROGRAMS,
+    without: Iterable[str] = (),
+    syntax: str | None = None,
+    stores: bool = False,
+) -> None:
+    """As `compare`, but a difference raises `AssertionError` with the report.
+
+    `run(text)` returns an int or an answer such as `"box"`, or raises an exception for a stuck program.
+    """
+    __tracebackhide__ = True
+    comparison = compare(run, language, seed=seed, programs=programs, without=without, syntax=syntax, stores=stores)
+    if not comparison:
+        raise AssertionError(f"the interpreter {comparison}")
+
+
+def check_laws(
+    language: LanguageLike = "bfae", *, seed: int | None = None, programs: int = law_runs.PROGRAMS
+) -> LawReport:
+    """What `bigstep laws` reports."""
+    rules = definition(language)
+    return law_runs.run_laws(Sample(rules, seed_or_new(seed)), rules.printer(rules.syntaxes[0]), programs)
+
+
+def find_mutants(language: LanguageLike = "bfae", *, seed: int | None = None) -> list[Fate]:
+    """The language's mutants, each with a program that exposes it."""
+    rules = definition(language)
+    return fates(rules, rules.printer(rules.syntaxes[0]), seed_or_new(seed), PROGRAMS)
+
+
+def score_tests(tests: Text, language: LanguageLike = "bfae") -> SuiteScore:
+    """Which of a suite's expectations are wrong, and which mutants the others kill."""
+    return score_suite(definition(language), read_suite(source_of(tests, "<tests>")))

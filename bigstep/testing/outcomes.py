@@ -137,7 +137,9 @@ def as_terms(answer: Answer) -> list[Term]:
     def term(shown: Shown | None) -> Term:
         if shown and shown.number is not None and shown.kind != "boolean":
             return Address(f"@{shown.number}") if shown.kind == "box" else shown.number
-        return Node(("false", "true")[shown.number or 0] if shown and shown.kind == "boolean" else shown.kind if shown else "")
+        return Node(
+            ("false", "true")[shown.number or 0] if shown and shown.kind == "boolean" else shown.kind if shown else ""
+        )
 
     return [term(answer.value), Map.of((Address(f"@{n}"), term(shown)) for n, shown in (answer.store or {}).items())]
 

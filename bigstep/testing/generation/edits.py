@@ -13,7 +13,9 @@ Path: TypeAlias = tuple[int, ...]
 def positions(language: Language, program: Term) -> list[tuple[Path, Any, Sort]]:
     """Every subterm, outermost first, with the way to it and the sort of its place."""
     main = language.main
-    found: list[tuple[Path, Any, Sort]] = [((), program, main.sorts[main.subject] if main else language.grammar.judgment)]
+    found: list[tuple[Path, Any, Sort]] = [
+        ((), program, main.sorts[main.subject] if main else language.grammar.judgment)
+    ]
     for path, term, _ in found:
         if isinstance(term, Node):
             operands = language.grammar.productions[term.con].operands

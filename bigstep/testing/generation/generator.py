@@ -110,7 +110,11 @@ class _Attempt:
         def choose(var: Var) -> Any:
             if var.sort.kind == "name":
                 is_variable = name and var in rule.looked_up and any(sort.key is var.sort for sort in form.sorts)
-                return name if is_variable else self.style.name(var.sort, [*self.planner.scope(goal).names, *bound.values()])
+                return (
+                    name
+                    if is_variable
+                    else self.style.name(var.sort, [*self.planner.scope(goal).names, *bound.values()])
+                )
             if var.sort.kind == "integer":
                 return self.style.integer() if want.number is None else want.number
             is_operand = var.sort.kind in ("syntax", "list") and var != rule.subject
@@ -140,7 +144,10 @@ class _Attempt:
         outputs = self.language.judgments[premise.con].outputs
 
         def matches(results: Terms, bound: Bindings) -> bool:
-            return all(self.draft.unify(premise.args[i], results[i], bound, lambda var: self._any(var.sort, 1, goal)) for i in outputs)
+            return all(
+                self.draft.unify(premise.args[i], results[i], bound, lambda var: self._any(var.sort, 1, goal))
+                for i in outputs
+            )
 
         def accepts(results: Terms) -> bool:
             trial, mark = dict(bound), len(self.draft.filled)
@@ -169,7 +176,9 @@ class _Attempt:
     def _goes_on(self, rule: Traits, later: Sequence[Premise], goal: Node, bound: Bindings, want: Want) -> bool:
         """Look ahead, as far as the next premise that would have to be derived."""
         least = rule.calls and want.mode is Mode.RECURSION
-        if not least <= self._entered(rule, bound) <= self.style.recursion or self.planner.gave_otherwise(rule, bound, want):
+        if not least <= self._entered(rule, bound) <= self.style.recursion or self.planner.gave_otherwise(
+            rule, bound, want
+        ):
             return False
         for premise in later:
             if isinstance(premise, Compound):
@@ -217,7 +226,9 @@ class _Attempt:
             return term
         sorts = [var.sort for var in self.language.grammar.productions[term.con].operands]
         share = min(size - 1, 8) // max(len(sorts), 1)
-        return Node(term.con, tuple(Hole(s, context) if context and s.kind == "syntax" else self._any(s, share) for s in sorts))
+        return Node(
+            term.con, tuple(Hole(s, context) if context and s.kind == "syntax" else self._any(s, share) for s in sorts)
+        )
 
     def _finish(self, term: Any, depth: int = 0) -> Any:
         """Fill what was never evaluated, with effects where it can, so that evaluating it by mistake shows."""

@@ -153,7 +153,9 @@ class Planner:
         goes_on = want.mode is Mode.READ or (want.mode is Mode.SPINE and rule.combines and is_last)
         mode = want.mode if goes_on and (is_first or not want.name) else Mode.ANY
         heads = heads_of(self.language, value)
-        plain = Want(size, mode, heads, value if isinstance(value, int) else None, None, want.name if is_first else None)
+        plain = Want(
+            size, mode, heads, value if isinstance(value, int) else None, None, want.name if is_first else None
+        )
         if want.mode is Mode.RECURSION and rule.recursive and not is_first:
             return evolve(plain, mode=Mode.LITERAL, heads=heads & self._tested or heads)
         if want.mode is Mode.SPINE and rule.calls and is_first:
@@ -168,7 +170,9 @@ class Planner:
         if isinstance(value, Var) and len(heads) > 1:
             kind = self._kind(rule, value, goal, bound, size)
             # A closure is most telling when it has a variable of its own, which takes room.
-            escapes = size == 1 and want.mode is Mode.SPINE and not kind & {INTEGER, ADDRESS} and self.random.random() < 0.6
+            escapes = (
+                size == 1 and want.mode is Mode.SPINE and not kind & {INTEGER, ADDRESS} and self.random.random() < 0.6
+            )
             return evolve(plain, heads=kind, size=4 if escapes else size)
         return plain
 
@@ -182,7 +186,9 @@ class Planner:
         if size <= LEAVES_ONLY:
             return heads & NUMBERS or heads
         possible = heads & (self._makeable | scope.at_hand) or heads
-        return self.style.kind(possible, stored=rule.changes_store and not rule.binds, first=rule.binds and not scope.names)
+        return self.style.kind(
+            possible, stored=rule.changes_store and not rule.binds, first=rule.binds and not scope.names
+        )
 
     def note_call(self, rule: Traits, bound: Bindings) -> None:
         self._calls[body(rule, bound)] = {name: head(resolve(term)) for name, term in bound.items()}

@@ -18,20 +18,21 @@ from semantics.terms import Term, head
 
 PROGRAMS = 1000
 """How many a run tests unless told otherwise."""
-_SIZES = (7, 8, 9, 10, 11, 12, 12, 14, 14, 16, 16, 18, 20, 24, 30, 55)
+SIZES = (7, 8, 9, 10, 11, 12, 12, 14, 14, 16, 16, 18, 20, 24, 30, 55)
 _SMALL_AT_FIRST = 60
 _RELATIVES = 3
 _VARIATIONS = 3
 _LARGEST = 200
 
 
-def new_seed() -> int:
-    return secrets.randbelow(1_000_000)
+def seed_or_new(seed: int | None) -> int:
+    return secrets.randbelow(1_000_000) if seed is None else seed
 
 
 def rule_names(language: Language, names: Iterable[str]) -> frozenset[str]:
     """The rules' own spellings of these names."""
     found = set()
+    names = names.split(",") if isinstance(names, str) else names
     for name in filter(None, map(str.strip, names)):
         if (rule := language.rule(name)) is None:
             known = [rule.name for rule in language.rules]
@@ -55,13 +56,18 @@ class Sample:
         self._made: list[Outcome] = []
         self._rest = self._stream()
         form = language.main
-        groups = {con: language.rules_for(form.production.con, con) for con in form.sorts[form.subject].heads} if form else {}
+        groups = (
+            {con: language.rules_for(form.production.con, con) for con in form.sorts[form.subject].heads}
+            if form
+            else {}
+        )
         self._left_out = {con for con, rules in groups.items() if rules and all(r.name in self.without for r in rules)}
 
     def admit(self, program: Term) -> Outcome | None:
         """What the rules say, unless the program loops or has something that is to be left out."""
         if self._left_out and any(
-            head(term) in self._left_out and sort.kind == "syntax" for _, term, sort in positions(self.language, program)
+            head(term) in self._left_out and sort.kind == "syntax"
+            for _, term, sort in positions(self.language, program)
         ):
             return None
         outcome = evaluate(self.language, program)
@@ -97,7 +103,7 @@ class Sample:
         failures = 0
         while failures < 100:
             small = len(seen) < _SMALL_AT_FIRST
-            made = self.generate(1 + len(seen) // 5 + failures // 5 if small else self._random.choice(_SIZES))
+            made = self.generate(1 + len(seen) // 5 + failures // 5 if small else self._random.choice(SIZES))
             failures += 1
             if made is None:
                 continue
@@ -125,3 +131,16 @@ def coverage(language: Language, outcomes: Iterable[Outcome]) -> dict[str, int]:
     """For each rule, the number of programs that evaluate and use it."""
     counts = Counter(rule for outcome in outcomes if isinstance(outcome.root, Step) for rule in outcome.rules)
     return {rule.name: counts[rule.name] for rule in language.rules}
+
+
+def coverage_lines(counts: dict[str, int], discarded: dict[str, int], *, is_complete: bool = True) -> list[str]:
+    """Rules that were never used are only worth naming if the run went to its end."""
+    used = ", ".join(f"{rule} {count}" for rule, count in counts.items() if count)
+    unused = ", ".join(rule for rule, count in counts.items() if not count and is_complete)
+    dropped = ", ".join(f"{count} {why}" for why, count in discarded.items())
+    lines = [
+        f"rules covered: {used or 'none'}",
+        *[f"not covered: {unused}"] * bool(unused),
+        f"discarded: {dropped or 'none'}",
+    ]
+    return [f"  {line}" for line in lines]

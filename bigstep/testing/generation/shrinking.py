@@ -1,6 +1,6 @@
 """Making a failing program small. Greedy edits of the tree are quicker than Hypothesis, and get further."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -9,7 +9,8 @@ from semantics.language import Language
 from semantics.rules import Sort
 from semantics.terms import Name, Node, Term, head
 
-_BATCH = 40
+_BATCH = 30
+_MOST_TRIES = 4_000
 
 
 def _substitute(term: Any, name: Name, new: Term, language: Language) -> Any:
@@ -17,7 +18,9 @@ def _substitute(term: Any, name: Name, new: Term, language: Language) -> Any:
         return new if type(term) is Name and term == name else term
     operands = language.grammar.productions[term.con].operands
     pairs = zip(term.args, operands, strict=True)
-    return Node(term.con, tuple(_substitute(a, name, new, language) if head(new) in v.sort.heads else a for a, v in pairs))
+    return Node(
+        term.con, tuple(_substitute(a, name, new, language) if head(new) in v.sort.heads else a for a, v in pairs)
+    )
 
 
 def _simpler(language: Language, term: Any, sort: Sort, names: list[Name]) -> Iterator[Term]:
@@ -33,7 +36,11 @@ def _simpler(language: Language, term: Any, sort: Sort, names: list[Name]) -> It
     for path, part, _ in [((), term, sort), *inner]:
         if isinstance(part, Node) and len(path) <= 1:
             for name, scope in language.grammar.productions[part.con].binds:
-                bound = [arg for arg in term.args if head(arg) in sort.heads and arg is not part and arg is not part.args[scope]]
+                bound = [
+                    arg
+                    for arg in term.args
+                    if head(arg) in sort.heads and arg is not part and arg is not part.args[scope]
+                ]
                 yield from (_substitute(part.args[scope], part.args[name], new, language) for new in bound)
     # Another construct around some of the same operands, such as a sequence in place of a binding.
     parts = [part for path, part, place in inner if len(path) <= 2 and place is sort][:4]
@@ -46,35 +53,34 @@ def _simpler(language: Language, term: Any, sort: Sort, names: list[Name]) -> It
                 yield from (Node(model.con, (a, b)) for a in parts for b in parts if a is not b)
 
 
-def shrink(
-    language: Language, program: Term, first_failing: Callable[[Sequence[Term]], Term | None], most_tries: int = 6000
-) -> Term:
-    """Greedily take simpler programs. `first_failing` is given them in batches, and picks one that still fails."""
-    tried = {key(program)}
-    skip = 0
-    improved = False
-    while len(tried) < most_tries:
-        places = positions(language, program)
-        if skip >= len(places):
-            if not improved:
-                break
-            skip, improved = 0, False
-        names = list(dict.fromkeys(term for _, term, _ in places if type(term) is Name))
-        path, term, sort = places[skip]
-        dearest = cost(term)
+def _candidates(language: Language, program: Term, first: int) -> Iterator[tuple[int, Term]]:
+    """For each place from the `first` on, and then the ones before it, the programs that are simpler there."""
+    places = list(enumerate(positions(language, program)))
+    names = list(dict.fromkeys(term for _, (_, term, _) in places if type(term) is Name))
+    for index, (path, term, sort) in places[first:] + places[:first]:
         options = [(cost(new), new) for new in _simpler(language, term, sort, names) if head(new) in sort.heads]
-        simpler = (replace(program, path, new) for price, new in sorted(options, key=lambda o: o[0]) if price < dearest)
-        fresh = (p for p in simpler if (k := key(p)) not in tried and not tried.add(k))  # type: ignore[func-returns-value]
-        while batch := list(islice(fresh, _BATCH)):
-            if (found := first_failing(batch)) is not None:
-                program, improved = found, True
-                # What came after it in the batch was not looked at, and may be wanted again.
-                tried -= {key(later) for later in batch[next(i for i, p in enumerate(batch) if p is found) + 1 :]}
-                break
-        else:
-            skip += 1
+        dearest = cost(term)
+        for price, new in sorted(options, key=lambda option: option[0]):
+            if price < dearest:
+                yield index, replace(program, path, new)
+
+
+def shrink(language: Language, program: Term, first_failing: Callable[[list[Term]], int | None]) -> Term:
+    """`first_failing` is given simpler programs in batches, and says which is the first that still fails."""
+    tried: set[object] = set()
+    candidates = _candidates(language, program, 0)
+    while len(tried) < _MOST_TRIES:
+        keyed = ((key(candidate), place, candidate) for place, candidate in candidates)
+        batch = list(islice((item for item in keyed if item[0] not in tried), _BATCH))
+        if not batch:
+            break
+        found = first_failing([candidate for _, _, candidate in batch])
+        tried.update(identity for identity, _, _ in batch[:found])
+        if found is not None:
+            _, place, program = batch[found]
+            candidates = _candidates(language, program, place)
     return program
 
 
 def shrink_while(language: Language, program: Term, fails: Callable[[Term], object]) -> Term:
-    return shrink(language, program, lambda batch: next(filter(fails, batch), None))
+    return shrink(language, program, lambda batch: next((i for i, p in enumerate(batch) if fails(p)), None))

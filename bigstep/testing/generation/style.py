@@ -82,13 +82,16 @@ class Style:
         return self.random.choice(unused if unused and self.random.random() < 0.8 else self._variables)
 
     def kind(self, heads: frozenset[str], *, stored: bool, first: bool) -> frozenset[str]:
-        """Which kind of value to bind or store, where any would do. Mostly, the first binding holds state, and a cell a number."""
+        """Which kind of value to bind or store. Mostly, the first binding holds state, and a cell a number."""
         if stored and INTEGER in heads and self.random.random() < 0.8:
             return frozenset([INTEGER])
         if first and self.random.random() < 0.8 and (state := heads & {ADDRESS} or heads & {INTEGER}):
             return state
         options = sorted(heads)
-        weights = [self._boxes if con == ADDRESS else (0.7 if ADDRESS in heads else 3) if con == INTEGER else self._others for con in options]
+        weights = [
+            self._boxes if con == ADDRESS else (0.7 if ADDRESS in heads else 3) if con == INTEGER else self._others
+            for con in options
+        ]
         return frozenset(self.random.choices(options, weights))
 
     def order(self, options: list[Traits], mode: Mode, size: int, scope: Scope, *, takes_number: bool) -> list[Traits]:
@@ -120,14 +123,16 @@ class Style:
         if rule.looked_up and not scope.names:
             return 0
         if rule.is_variable or not rule.operands:
-            return (2 if rule.is_variable else 0.7) / size**1.5
+            return (2 if rule.is_variable else 0.7) / math.pow(size, 1.5)
         if mode is Mode.RECURSION:
             return 10 if rule.branches else 0.1
         if mode is Mode.READ:
             return 1 if rule.combines else 1e-3
         if mode is Mode.SPINE:
             if rule.binds:
-                return (40 if len(scope.names) < self.bindings else 1) / (1 if len(rule.operands) > 1 else 2 if scope.names else 20)
+                return (40 if len(scope.names) < self.bindings else 1) / (
+                    1 if len(rule.operands) > 1 else 2 if scope.names else 20
+                )
             return 2 if rule.combines else 1.5 if rule.in_tail and not rule.loops else 0.05
         if rule.writes or rule.reads:
             return 0.15 if not (scope.has_state or INTEGER in rule.takes) else 2 if rule.writes else 1

@@ -15,14 +15,17 @@ class Variation:
     def __init__(self, language: Language, random: Random) -> None:
         self.language, self.random = language, random
         rules = [traits(language, rule) for rule in language.rules]
-        constructs = [(language.grammar.productions[r.subject.con], r) for r in rules if isinstance(r.subject, Compound)]
+        constructs = [
+            (language.grammar.productions[r.subject.con], r) for r in rules if isinstance(r.subject, Compound)
+        ]
         self._writing = {production.con for production, rule in constructs if rule.writes}
         self._calling = {production.con for production, rule in constructs if rule.calls}
         sequences = (
             production
             for production, rule in constructs
             if rule.in_tail and not rule.calls and len(rule.operands) == len(rule.rule.premises) == 2
-            if [v.sort for v in production.operands if v.sort.kind != "name"] == [rule.form.sorts[rule.form.subject]] * 2
+            if [v.sort for v in production.operands if v.sort.kind != "name"]
+            == [rule.form.sorts[rule.form.subject]] * 2
         )
         self._sequence: Production | None = next(sequences, None)
         """The construct that evaluates one operand and goes on with another: `;`, or else `let`."""
@@ -57,7 +60,10 @@ class Variation:
     def _after(self, first: Term, then: Term, name: Name) -> Node:
         assert self._sequence
         operands = iter([first, then])
-        return Node(self._sequence.con, tuple(name if v.sort.kind == "name" else next(operands) for v in self._sequence.operands))
+        return Node(
+            self._sequence.con,
+            tuple(name if v.sort.kind == "name" else next(operands) for v in self._sequence.operands),
+        )
 
     def _renumbered(self, term: Any) -> Any:
         if isinstance(term, Node):

@@ -19,7 +19,7 @@ from bigstep.testing.mutation.surgery import (
 )
 from bigstep.testing.traits import extension, table_sort, traits
 from semantics.language import Language
-from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var, matched, parts, variables
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var, matched, variables
 
 _Made = tuple[Language, list[Rule]] | None
 """The variant, and the rules of the original that behave otherwise in it."""
@@ -65,30 +65,36 @@ def _is_test(rule: Rule, line: int) -> bool:
 
 def _frozen_store(language: Language) -> _Made:
     """A closure gains the store as one more operand, whose cells override the current ones when it is called."""
-    main = language.main
+    main, grammar = language.main, language.grammar
     if not (main and main.store and main.environment is not None and main.sorts[main.store[0]].kind == "map"):
         return None
-    start, frozen = main.store[0], Var("frozen", main.sorts[main.store[0]])
-    productions = dict(language.grammar.productions)
-    closures = {con for con, p in productions.items() if con not in language.judgments and any(v.sort is main.sorts[main.environment] for v in p.operands)}
-    changes, callers = {}, []
-    for rule in language.rules:
-        if rule.conclusion.con != main.production.con:
-            continue
-        opened = [p for premise in rule.judgments for i in language.judgments[premise.con].outputs for p in parts(premise.args[i]) if getattr(p, "con", "") in closures]
-        store = frozen if opened else rule.conclusion.args[start]
-        new = [rewrite(line, lambda p, s=store: Compound(p.con, (*p.args, s)) if getattr(p, "con", "") in closures else p) for line in lines(rule)]  # type: ignore[misc]
-        changes[rule] = from_lines(rule, new)
-        if len(opened) == 1 and traits(language, rule).in_tail:
-            last = len(rule.premises) - 1
-            site = next(s for s, p in uses(language, rule) if s[:2] == (last, start) and isinstance(p, Var))
-            current = variables(rule.judgments[-1].args[start])[0]
-            changes[rule] = put(changes[rule], site, Call("⊕", (current, frozen)))
-            callers.append(rule)
-    if not callers or not any(traits(language, rule).writes for rule in language.rules):
+    start, frozen = main.store[0], Var("frozen store", main.sorts[main.store[0]])
+    closures = {
+        con: evolve(production, operands=(*production.operands, frozen))
+        for con, production in grammar.productions.items()
+        if con not in language.judgments and main.sorts[main.environment] in [var.sort for var in production.operands]
+    }
+
+    def freezing(rule: Rule, store: Pattern) -> Rule:
+        def widen(part: Any) -> Any:
+            return Compound(part.con, (*part.args, store)) if getattr(part, "con", "") in closures else part
+
+        return from_lines(rule, [rewrite(line, widen) for line in lines(rule)])
+
+    own = [traits(language, rule) for rule in language.rules if rule.conclusion.con == main.production.con]
+    changes = {
+        r.rule: freezing(r.rule, frozen if r.takes & closures.keys() else r.rule.conclusion.args[start]) for r in own
+    }
+    callers = [rule.rule for rule in own if rule.calls and rule.takes & closures.keys()]
+    for rule in callers:
+        in_body = ((site, p) for site, p in uses(language, rule) if site[:2] == (len(rule.premises) - 1, start))
+        site, current = next((site, pattern) for site, pattern in in_body if isinstance(pattern, Var))
+        changes[rule] = put(changes[rule], site, Call("⊕", (current, frozen)))
+    if not callers or not any(rule.writes for rule in own):
         return None
-    productions |= {con: evolve(productions[con], operands=(*productions[con].operands, frozen)) for con in closures}
-    return evolve(with_rules(language, changes), grammar=evolve(language.grammar, productions=productions)), callers
+    return evolve(
+        with_rules(language, changes), grammar=evolve(grammar, productions=grammar.productions | closures)
+    ), callers
 
 
 def _threading(language: Language, *, leaks: bool) -> _Made:
@@ -97,7 +103,11 @@ def _threading(language: Language, *, leaks: bool) -> _Made:
     If it `leaks`, a binding outlives its scope; otherwise the environment is put back when the scope ends.
     """
     main = language.main
-    if main is None or main.environment is None or not all(_own_environment(language, r) for r in language.rules if r.conclusion.con == main.production.con):
+    if (
+        main is None
+        or main.environment is None
+        or not all(_own_environment(language, r) for r in language.rules if r.conclusion.con == main.production.con)
+    ):
         return None
     con, position = main.production.con, main.environment
     sort = main.sorts[position]
@@ -119,20 +129,25 @@ def _threading(language: Language, *, leaks: bool) -> _Made:
                 current = after if keeps_scope or leaks else current
                 differing += [rule] if leaks and not keeps_scope else []
             new.append(premise)
-        results = [substitute(arg, {own: current}) if i in main.outputs else arg for i, arg in enumerate(rule.conclusion.args)]
+        results = [
+            substitute(arg, {own: current}) if i in main.outputs else arg for i, arg in enumerate(rule.conclusion.args)
+        ]
         match results[main.store[1]] if main.store else None:
-            case Call("update", (store, Call("lookup", (table, name)), value)) if main.store and table == current and main.sorts[main.store[1]].key:
+            case Call("update", (store, Call("lookup", (table, name)), value)) if (
+                main.store and table == current and main.sorts[main.store[1]].key
+            ):
                 cell = Var("new cell", main.sorts[main.store[1]].key)  # type: ignore[arg-type]
                 new += [Condition("∈", (name, current)), Condition("∉", (cell, store))]
-                results[main.store[1]], current = Call("update", (store, cell, value)), Call("update", (current, name, cell))
+                results[main.store[1]], current = (
+                    Call("update", (store, cell, value)),
+                    Call("update", (current, name, cell)),
+                )
                 differing.append(rule)
         changes[rule] = from_lines(rule, [*new, Compound(con, (*results, current))])
     if not differing:
         return None
     production = evolve(main.production, operands=(*main.production.operands, Var("after", sort)))
     form = evolve(main, production=production, outputs=(*main.outputs, len(main.sorts)))
-    if form.store != main.store:
-        return None
     variant = evolve(with_rules(language, changes), judgments={**language.judgments, con: form}, main=form)
     return variant, list(dict.fromkeys(differing))
 
@@ -156,29 +171,47 @@ def _aliasing_rules(language: Language, rule: Rule) -> list[Rule] | None:
         return None
     last, (cell,) = rule.judgments[-1], facts.fresh
     stored = extension(language, last.args[form.store[0]])
-    source = next((p for p in rule.judgments[:-1] if stored and p.con == last.con and p.args[form.value] == stored[2]), None)
+    source = next(
+        (p for p in rule.judgments[:-1] if stored and p.con == last.con and p.args[form.value] == stored[2]), None
+    )
     operand = source.args[form.subject] if source else None
     is_guarded = any(operand in condition.args for condition in rule.conditions)
-    if not (stored and source and operand in matched(facts.subject)) or is_guarded or table_sort(language, stored[0]) is None:
+    if (
+        not (stored and source and operand in matched(facts.subject))
+        or is_guarded
+        or table_sort(language, stored[0]) is None
+    ):
         return None
     name = Var("aliased name", own.sort.key)
-    kept = [line for line in lines(rule) if line is not source and not (isinstance(line, Condition) and line.args[0] == cell)]
+    kept = [
+        line
+        for line in lines(rule)
+        if line is not source and not (isinstance(line, Condition) and line.args[0] == cell)
+    ]
     kept = [substitute(line, {last.args[form.store[0]]: stored[0]}) for line in kept]
     values = {operand: name, cell: Call("lookup", (own, name)), source.args[form.store[1]]: source.args[form.store[0]]}
     variant = from_lines(rule, [substitute(line, values) for line in kept])
-    is_sound = all(var in known_before(language, variant, site[0]) for site, p in uses(language, variant) for var in variables(p))
+    is_sound = all(
+        var in known_before(language, variant, site[0]) for site, p in uses(language, variant) for var in variables(p)
+    )
     rest = from_lines(rule, [Condition("is not", (source.args[form.subject],), own.sort.key), *lines(rule)])
     return [variant, rest] if is_sound else None
 
 
 MISCONCEPTIONS: dict[str, tuple[Callable[[Language], _Made], str]] = {
-    "dynamic-scope": (_dynamic_scope, "dynamic scope: a function's body runs in the caller's environment, not the closure's"),
+    "dynamic-scope": (
+        _dynamic_scope,
+        "dynamic scope: a function's body runs in the caller's environment, not the closure's",
+    ),
     "right-to-left": (_right_to_left, "right to left: operands are evaluated last one first"),
     "threaded-environment": (
         lambda language: _threading(language, leaks=True),
         "the environment is threaded in place of a store, so a binding outlives its scope",
     ),
-    "frozen-store": (_frozen_store, "a closure freezes the store: its body sees the cells as they were when it was made"),
+    "frozen-store": (
+        _frozen_store,
+        "a closure freezes the store: its body sees the cells as they were when it was made",
+    ),
     "local-assignment": (
         lambda language: _threading(language, leaks=False),
         "an assignment only rebinds the name locally, so closures and outer scopes miss it",

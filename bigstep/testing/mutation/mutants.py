@@ -134,7 +134,11 @@ class _Mutator:
         is_captured = len(site) > 2 and isinstance(parent, Compound) and not extension(self.language, parent)
         if is_captured:
             doing = "makes a value with"
-        elif isinstance(line, Compound) and site[0] < len(self.rule.premises) and getattr(parent, "function", "") != "lookup":
+        elif (
+            isinstance(line, Compound)
+            and site[0] < len(self.rule.premises)
+            and getattr(parent, "function", "") != "lookup"
+        ):
             doing = f"evaluates {self._operand(line)} in"
         else:
             doing = "looks the name up in"
@@ -155,7 +159,11 @@ class _Mutator:
         parent = at(self.rule, site[:-1])
         if extension(self.language, parent) and site[-1] == 2 and (table := table_sort(self.language, parent)):
             return table.value
-        return self.language.judgments[parent.con].sorts[site[1]] if len(site) == 2 and isinstance(parent, Compound) else None
+        return (
+            self.language.judgments[parent.con].sorts[site[1]]
+            if len(site) == 2 and isinstance(parent, Compound)
+            else None
+        )
 
     def _role(self, site: Site) -> str:
         if len(site) == 2:
@@ -183,10 +191,14 @@ class _Mutator:
             elif not is_subject:
                 says = f"{self._role(site)} {self._origin(other)}, not {self._origin(var)}"
                 yield _Change("wrong-value", put(self.rule, site, other), says)
-        for _, pattern in self.uses if len(site) == 2 and site[0] == len(self.rule.premises) and self.traits.writes else ():
+        for _, pattern in (
+            self.uses if len(site) == 2 and site[0] == len(self.rule.premises) and self.traits.writes else ()
+        ):
             if (written := extension(self.language, pattern)) and written[2] == var:
                 old = Call("lookup", written[:2])
-                yield _Change("wrong-value", put(self.rule, site, old), "gives the cell's old contents, not the new ones")
+                yield _Change(
+                    "wrong-value", put(self.rule, site, old), "gives the cell's old contents, not the new ones"
+                )
 
     def _wrong_computation(self, site: Site, pattern: Call | Compound) -> Iterator[_Change]:
         def changed(new: Pattern) -> Rule:
@@ -205,7 +217,9 @@ class _Mutator:
         elif pattern.function == "lookup":
             sort = self._sort_at(site)
             if sort and heads_of(self.language, pattern.args[1]) <= sort.heads:
-                yield _Change("wrong-value", changed(pattern.args[1]), f"{self._role(site)} the address, not its contents")
+                yield _Change(
+                    "wrong-value", changed(pattern.args[1]), f"{self._role(site)} the address, not its contents"
+                )
         elif pattern.function in _OTHER_OPERATOR:
             variants = [Call(_OTHER_OPERATOR[pattern.function], pattern.args)]
             variants += [] if pattern.function in "+*" else [Call(pattern.function, pattern.args[::-1])]
@@ -219,10 +233,16 @@ class _Mutator:
             text = self.show(condition)
             if condition.args[0] in self.traits.fresh and (table := table_sort(self.language, condition.args[1])):
                 empty = Call("∅") if table.kind == "map" else Compound(self.language.grammar.empty(table))
-                yield _Change("dropped-condition", put(self.rule, (line, 1), empty), f"always takes the same address, whether or not {text}")
+                yield _Change(
+                    "dropped-condition",
+                    put(self.rule, (line, 1), empty),
+                    f"always takes the same address, whether or not {text}",
+                )
             elif all(var in known_before(self.language, self.rule, line) for var in variables(condition)):
                 rest = [part for index, part in enumerate(lines(self.rule)) if index != line]
                 lookup = Call("lookup", condition.args[::-1])
                 implied = condition.relation == "∈" and any(lookup in parts(part) for part in rest)
                 reason = f"the rule also uses {self.show(lookup)}, which has no value unless {text}" if implied else ""
-                yield _Change("dropped-condition", from_lines(self.rule, rest), f"does not check that {text}", reason, not implied)
+                yield _Change(
+                    "dropped-condition", from_lines(self.rule, rest), f"does not check that {text}", reason, not implied
+                )

@@ -1,6 +1,7 @@
 """Operations on rules that the mutants and the misconceptions share."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
@@ -93,7 +94,7 @@ def uses(language: Language, rule: Rule) -> Iterator[tuple[Site, Pattern]]:
 def swaps(language: Language, rule: Rule) -> Iterator[tuple[Compound, Compound, Rule]]:
     """Each two premises that pass on a store and could run the other way round, and the rule in which they do."""
     numbered = [(line, p) for line, p in enumerate(rule.premises) if isinstance(p, Compound)]
-    for (one, first), (two, second) in zip(numbered, numbered[1:], strict=False):
+    for (one, first), (two, second) in pairwise(numbered):
         ours, theirs = language.judgments[first.con], language.judgments[second.con]
         if not (ours.store and theirs.store and first.args[ours.store[1]] == second.args[theirs.store[0]]):
             continue

@@ -1,8 +1,7 @@
-"""Finding, for each mutant, a small program that exposes it."""
+"""Finding programs that expose mutants."""
 
-from collections.abc import Callable, Iterable, Iterator
-
-from attrs import frozen
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from bigstep.testing.answers import Answer
 from bigstep.testing.generation.sample import Sample
@@ -10,24 +9,8 @@ from bigstep.testing.generation.shrinking import shrink_while
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
 from bigstep.testing.outcomes import Outcome, agrees, evaluate
-from semantics.language import Language
-from semantics.terms import Term
 
-_FOCUSED = 8
-"""A mutant that a run's programs miss meets this many times as many more, which favour its rule."""
-
-
-@frozen
-class Fate:
-    mutant: Mutant
-    witness: Outcome | None = None
-    got: Answer | None = None
-    by_store: bool = False
-    """Whether only the final store shows it."""
-
-    @property
-    def status(self) -> str:
-        return "killed" if self.witness else "equivalent" if self.mutant.equivalent else "survived"
+_NEIGHBOURS = 8
 
 
 def answer_of_mutant(mutant: Mutant, outcome: Outcome) -> Answer:
@@ -45,28 +28,61 @@ def exposes(mutant: Mutant, outcome: Outcome | None, *, stores: bool = False) ->
     return not (got.failed and outcome.answer.kind == "error") and not agrees(outcome.answer, got, stores=stores)
 
 
-def fates(language: Language, seed: int, programs: int, progress: Callable[[str], None] = lambda _: None) -> Iterator[Fate]:
-    sample = Sample(language, seed)
-    focused: dict[frozenset[str], Sample] = {}
-    every = mutants(language)
-    for number, mutant in enumerate(every):
-        progress(f"mutant {number + 1} of {len(every)}: {mutant.name}")
-        if mutant.equivalent:
-            yield Fate(mutant)
-            continue
-        extra = focused.setdefault(mutant.changed, Sample(language, seed + 1, focus=mutant.changed))
-        searches = [(sample, programs, False), (extra, _FOCUSED * programs, False), (sample, programs, True)]
-        found = (_witness(mutant, sample, source.take(count), stores) for source, count, stores in searches)
-        yield next(filter(None, found), Fate(mutant))
+class Hunt:
+    """Looks among the first `programs` of a sample, and then among programs made for the mutant's rule."""
 
+    def __init__(self, sample: Sample, programs: int) -> None:
+        self.sample, self.programs = sample, programs
+        self._focused: dict[frozenset[str], Sample] = {}
+        self._first: dict[Mutant, tuple[int, Outcome | None]] = {}
 
-def _witness(mutant: Mutant, sample: Sample, outcomes: Iterable[Outcome], stores: bool) -> Fate | None:
-    found = next((outcome for outcome in outcomes if exposes(mutant, outcome, stores=stores)), None)
-    if found is None:
-        return None
+    def in_sample(self, mutant: Mutant) -> tuple[int, Outcome | None]:
+        """The first program that exposes it, and how many came before."""
+        if mutant not in self._first:
+            found = (pair for pair in enumerate(self.sample.take(self.programs)) if exposes(mutant, pair[1]))
+            self._first[mutant] = next(found, (self.programs, None))
+        return self._first[mutant]
 
-    def still_exposes(program: Term) -> bool:
-        return exposes(mutant, sample.admit(program), stores=stores)
+    def beyond(self, mutant: Mutant, most: int) -> Outcome | None:
+        return next((outcome for outcome in islice(self._directed(mutant), most) if exposes(mutant, outcome)), None)
 
-    witness = evaluate(sample.language, shrink_while(sample.language, found.program, still_exposes))
-    return Fate(mutant, witness, answer_of_mutant(mutant, witness), stores)
+    def _directed(self, mutant: Mutant) -> Iterator[Outcome]:
+        """A program that exposes another elusive mutant of the rule is close, so its neighbours are tried too."""
+        language, base = self.sample.language, self.sample
+        if mutant.changed not in self._focused:
+            self._focused[mutant.changed] = Sample(language, base.seed + 1, base.without, focus=mutant.changed)
+        sample = self._focused[mutant.changed]
+        relatives = [
+            m for m in mutants(language) if m.changed == mutant.changed and m is not mutant and not m.equivalent
+        ]
+        elusive = sorted(relatives, key=lambda m: -self.in_sample(m)[0])[:4]
+        for outcome in sample.take(100 * self.programs):
+            yield outcome
+            if any(self.in_sample(other)[0] > self.programs // 20 and exposes(other, outcome) for other in elusive):
+                yield from (sample.varied(outcome) for _ in range(_NEIGHBOURS))
+
+    def by_store(self, mutant: Mutant) -> Outcome | None:
+        return next(
+            (outcome for outcome in self.sample.take(self.programs) if exposes(mutant, outcome, stores=True)), None
+        )
+
+    def smallest(self, mutant: Mutant, witness: Outcome, *, stores: bool = False) -> Outcome:
+        language, admit = self.sample.language, self.sample.admit
+        return evaluate(
+            language, shrink_while(language, witness.program, lambda p: exposes(mutant, admit(p), stores=stores))
+        )
+
+    def supplement(self, candidates: Iterable[Mutant]) -> Iterator[Outcome]:
+        """Programs for the mutants that the sample misses, as far as a short search finds them."""
+        searches = 4
+        for mutant in candidates:
+            if (
+                searches
+                and not mutant.equivalent
+                and not mutant.changed <= self.sample.without
+                and not self.in_sample(mutant)[1]
+            ):
+                if witness := self.beyond(mutant, self.programs):
+                    yield witness
+                else:
+                    searches -= 1

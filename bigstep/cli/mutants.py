@@ -1,0 +1,88 @@
+from collections import Counter
+from collections.abc import Sequence
+
+import attrs
+import click
+
+from bigstep.cli import generating, options
+from bigstep.cli.console import Output, complain, for_each, json_line, progress
+from bigstep.testing.examining import choose_syntax
+from bigstep.testing.generation.sample import PROGRAMS, seed_or_new
+from bigstep.testing.mutation.fates import Fate, fates, score_suite
+from bigstep.testing.suites import read_suite
+from semantics.errors import BigstepError
+from semantics.language import Language
+from semantics.rulefile.loading import load_language
+from semantics.sources import read_file
+
+
+@click.command("mutants")
+@click.option("--tests", metavar="FILE", help="Score this test suite by the mutants that it kills.")
+@options.together(options.language, options.syntax, options.seed, generating.programs(PROGRAMS))
+@options.together(options.as_json, options.output, options.ascii, options.limit_options)
+def command(
+    tests: str | None,
+    language_name: str,
+    syntax: str | None,
+    seed: int | None,
+    programs: int,
+    as_json: bool,
+    output_path: str | None,
+) -> int:
+    """List a language's mutants, each with a program that exposes it, or score a test suite.
+
+    \b
+    Examples:
+      bigstep mutants -l mfae
+      bigstep mutants --tests my-tests.rkt
+    """
+    output = Output(output_path, [tests or "", language_name])
+
+    def report(name: str) -> int:
+        language = load_language(language_name)
+        if tests is not None:
+            return _score(language, tests, syntax, output, as_json)
+        chosen = seed_or_new(seed)
+        with progress() as show:
+            found = fates(language, language.printer(choose_syntax(language, syntax)), chosen, programs, show)
+        if as_json:
+            output.write([json_line({"input": name, "seed": chosen, "mutants": list(map(attrs.asdict, found))})])
+        else:
+            output.print(*(line for fate in found for line in _lines(fate)), f"{_tally(found)}; seed: {chosen}")
+        return int(any(fate.status == "survived" for fate in found))
+
+    return for_each([tests or language_name], report, output, as_json)
+
+
+def _lines(fate: Fate) -> list[str]:
+    detail = (
+        f"{fate.witness} gives {fate.got}, not {fate.expected}"
+        if fate.witness
+        else fate.reason or "no program was found that exposes it"
+    )
+    return [f"{fate.status:11}{fate.name}: {fate.message}", f"{'':13}{detail}"]
+
+
+def _tally(found: Sequence[Fate]) -> str:
+    counts = Counter(fate.status for fate in found)
+    return f"{len(found)} mutants: " + ", ".join(
+        f"{counts[status]} {status}" for status in ("killed", "survived", "equivalent")
+    )
+
+
+def _score(language: Language, path: str, syntax: str | None, output: Output, as_json: bool) -> int:
+    suite = read_suite(read_file(path))
+    score = score_suite(language, suite, syntax)
+    missed = [fate for fate in score.mutants if fate.status == "survived"]
+    if as_json:
+        output.write([json_line({"input": path, **attrs.asdict(score)})])
+    else:
+        places = {(test.place.line, test.place.column): test.place for test in suite}
+        for test in score.wrong:
+            complain(BigstepError(f"this test is wrong: {test.message}", places[test.line, test.column]))
+        output.print(
+            *(["No test would fail if:"] if missed else []),
+            *(f"  {fate.message}" for fate in missed),
+            f"{path}: {score.tests} tests, {len(score.wrong)} wrong; {_tally(score.mutants)}",
+        )
+    return int(bool(missed or score.wrong))

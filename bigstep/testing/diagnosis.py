@@ -1,0 +1,92 @@
+"""Naming the misunderstanding behind a counterexample: the mutants that answer as the subject does."""
+
+from attrs import frozen
+
+from bigstep.testing.answers import Answer
+from bigstep.testing.generation.edits import cost
+from bigstep.testing.mutation.misconceptions import MISCONCEPTIONS
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.surgery import Mutant
+from bigstep.testing.mutation.witnesses import answer_of_mutant
+from bigstep.testing.outcomes import MOST_STEPS, Outcome, agrees
+from proofs.builder import build
+from proofs.derivation import Step, tour
+from proofs.search import Failure
+from proofs.stuck import path, reason
+from semantics.errors import LimitError
+from semantics.language import Language
+from semantics.limits import limits
+from semantics.renaming import find_renaming
+from semantics.terms import UNKNOWN, Node
+
+_EVIDENCE = 120
+_LEAST_SHARE = 0.75
+Record = list[tuple[Outcome, Answer]]
+
+
+@frozen
+class Fit:
+    mutant: Mutant
+    exact: bool
+    """Whether it answers as the subject does on all the evidence, and not only where it is itself wrong."""
+
+
+def fitting(outcome: Outcome, got: Answer, record: Record, *, stores: bool) -> list[Fit]:
+    """Best first. A subject with two faults fits no mutant exactly, but shows each of them when it matters."""
+
+    def same(one: Answer, other: Answer) -> bool:
+        return (one.failed and other.failed) or agrees(one, other, stores=stores)
+
+    by_size = sorted({id(o): (o, a) for o, a in record}.values(), key=lambda pair: cost(pair[0].program))
+    wrong = [pair for pair in by_size if not same(pair[0].answer, pair[1])]
+    right = [pair for pair in by_size if same(pair[0].answer, pair[1])]
+    evidence = wrong[:: len(wrong) // _EVIDENCE + 1] + right[:: len(right) // _EVIDENCE + 1]
+    ranked: list[tuple[int, bool, int, Mutant]] = []
+    for mutant in mutants(outcome.language):
+        if mutant.equivalent or not same(answer_of_mutant(mutant, outcome), got):
+            continue
+        told = [(answer_of_mutant(mutant, o), o.answer, said) for o, said in evidence]
+        misses = sum(not same(own, said) for own, _, said in told)
+        shown = [same(own, said) for own, rules, said in told if not same(own, rules)]
+        if sum(shown) >= _LEAST_SHARE * len(shown):
+            ranked.append((misses, mutant.name not in MISCONCEPTIONS, len(ranked), mutant))
+    ranked.sort()
+    exact = [Fit(mutant, True) for misses, _, _, mutant in ranked if not misses]
+    return exact or [Fit(mutant, False) for *_, mutant in ranked[:3]]
+
+
+def where(outcome: Outcome, variant: Language | None) -> str | None:
+    """The step that goes wrong: the innermost that the variant, started from the same state, gets otherwise."""
+    language = outcome.language
+    printer = language.printer()
+    for root in outcome.finished if variant else ():
+        for step, _, entering in tour(root):
+            if not entering and variant and _differs(language, variant, step):
+                return f"{printer.brief(step.judgment, 200)}   by {step.rule}"
+    if isinstance(outcome.root, Failure):
+        last = path(outcome.root)[-1]
+        return f"{printer.brief(last.goal, 200)}   is stuck: {reason(language, last)}"
+    return None
+
+
+def _differs(language: Language, variant: Language, step: Step) -> bool:
+    form, theirs = language.judgments[step.form], variant.judgments.get(step.form)
+    if theirs is None or theirs.inputs != form.inputs:
+        return False
+    goal = Node(step.form, tuple(step.terms[i] if i in theirs.inputs else UNKNOWN for i in range(len(theirs.sorts))))
+    try:
+        with limits(steps=MOST_STEPS):
+            other = build(variant, goal)
+    except LimitError:
+        return True
+    return isinstance(other, Failure) or find_renaming(step.terms, other.terms[: len(step.terms)]) is None
+
+
+def is_comparable(language: Language, variant: Language) -> bool:
+    """Whether the variant's terms are the language's, so that it can take over in the middle of a derivation."""
+
+    def shapes(of: Language) -> dict[str, object]:
+        tables = {sort.name: sort.value and sort.value.heads for sort in of.grammar.sorts}
+        return tables | {con: len(production.operands) for con, production in of.grammar.productions.items()}
+
+    return shapes(language) == shapes(variant)

@@ -1,0 +1,166 @@
+"""Putting programs to a subject, in spellings that its parser takes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import chain, islice
+
+from attrs import frozen
+
+from bigstep.testing.answers import Answer
+from bigstep.testing.generation.edits import cost, positions
+from bigstep.testing.generation.sample import PROGRAMS, Sample
+from bigstep.testing.generation.shrinking import shrink_while
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.witnesses import Hunt
+from bigstep.testing.outcomes import Outcome, agrees, evaluate
+from bigstep.testing.subjects.protocol import Subject, UnusableError
+from proofs.derivation import Step, steps
+from semantics.errors import InputError
+from semantics.language import Language
+from semantics.notation.printer import Printer
+from semantics.notation.spellings import Spelling, Spellings
+from semantics.rules import Compound
+from semantics.terms import Node, Term, head
+
+_PROBES = 6
+
+
+class Battery:
+    """The programs of a run. They depend on nothing but these arguments, so many subjects can meet the same."""
+
+    def __init__(self, language: Language, seed: int, programs: int = PROGRAMS, without: Iterable[str] = ()) -> None:
+        self.language, self.programs = language, programs
+        self.sample = Sample(language, seed, without)
+
+    def __iter__(self) -> Iterator[Outcome]:
+        """The sample, and then a program for each mutant that it misses."""
+        yield from self.sample.take(self.programs)
+        yield from self._supplement
+
+    @cached_property
+    def _supplement(self) -> list[Outcome]:
+        is_thorough = self.programs >= PROGRAMS
+        return list(Hunt(self.sample, self.programs).supplement(mutants(self.language))) if is_thorough else []
+
+    @cached_property
+    def probes(self) -> dict[str, list[Outcome]]:
+        """For each construct, small programs that evaluate it. Those that need the fewest others come first."""
+        valued = sorted((o for o in self.sample.take(300) if isinstance(o.root, Step)), key=lambda o: cost(o.program))
+        probes = {}
+        for con in dict.fromkeys(con for outcome in valued for con in self._evaluated(outcome)):
+            using = list(islice((outcome for outcome in valued if con in self._evaluated(outcome)), _PROBES))
+
+            def evaluates_it(program: Term, con: str = con) -> bool:
+                outcome = self.sample.admit(program)
+                return outcome is not None and isinstance(outcome.root, Step) and con in self._evaluated(outcome)
+
+            probes[con] = [evaluate(self.language, shrink_while(self.language, using[0].program, evaluates_it)), *using]
+        return dict(sorted(probes.items(), key=lambda item: len(constructs(item[1][0]))))
+
+    def _evaluated(self, outcome: Outcome) -> list[str]:
+        main = self.language.main
+        subjects = (
+            s.terms[main.subject] for root in outcome.finished for s in steps(root) if main and s.form == root.form
+        )
+        return [term.con for term in subjects if isinstance(term, Node)]
+
+
+def constructs(outcome: Outcome) -> set[str]:
+    places = positions(outcome.language, outcome.program)
+    return {head(term) for _, term, sort in places if isinstance(term, Node) and sort.kind == "syntax"}
+
+
+def choose_syntax(language: Language, syntax: str | None, usual: str = "curly") -> str:
+    if syntax is not None and syntax not in language.syntaxes:
+        raise InputError(
+            f"the programs of {language.name} can be written only as {' or '.join(language.syntaxes)}, not as {syntax}"
+        )
+    return syntax or (usual if usual in language.syntaxes else language.syntaxes[0])
+
+
+@frozen
+class Missing:
+    """A construct that a subject gives an error for, however it is spelt or used."""
+
+    con: str
+    spellings: list[str]
+    probe: Outcome
+    answer: Answer
+
+
+class Examiner:
+    def __init__(self, battery: Battery, subject: Subject, syntax: str | None = None, *, stores: bool = False) -> None:
+        self.battery, self.subject, self.stores = battery, subject, stores
+        self.language = battery.language
+        self.syntax = choose_syntax(self.language, syntax, subject.usual_syntax)
+        self.record: list[tuple[Outcome, Answer]] = []
+        """What it has answered, in the spellings that are in use."""
+        self.discarded: Counter[str] = Counter()
+        self._is_fixed = syntax is not None
+        self._chosen = self.language.spellings.printed(self.syntax)
+
+    @property
+    def printer(self) -> Printer:
+        return Printer(self.language.grammar, Spellings(list(self._chosen.values())), self.syntax)
+
+    def ask(self, outcomes: list[Outcome]) -> list[tuple[Outcome, Answer]]:
+        """It ends early after a program that the subject had to be stopped on."""
+        printer = self.printer
+        answers = self.subject.ask([printer.program(outcome.program) for outcome in outcomes], stop_at_failure=True)
+        pairs = list(zip(outcomes, answers, strict=False))
+        self.record += pairs
+        if self.stores and any(
+            o.answer.store is not None and a.value and a.store is None and not self.differs(o, a) for o, a in pairs[:1]
+        ):
+            raise UnusableError(
+                "--stores needs answers that show a store, such as (v*s (numV 2) (mtSto)), and these show none"
+            )
+        return pairs
+
+    def differs(self, outcome: Outcome, answer: Answer) -> bool:
+        """An interpreter may check a stuck operand late, after evaluating others that never end. That is no fault."""
+        if outcome.answer.kind == "error" and answer.kind in ("timeout", "memory"):
+            self.discarded["stuck by the rules, and not finished by the subject"] += 1
+            return False
+        return not agrees(outcome.answer, answer, stores=self.stores)
+
+    def probe(self) -> list[Missing]:
+        """Find the spelling that the subject takes for each construct, and the constructs that it lacks."""
+        missing: list[Missing] = []
+        for con, probes in self.battery.probes.items():
+            lacking = {other.con for other in missing}
+            if usable := [probe for probe in probes if not constructs(probe) & lacking]:
+                missing += self._probe(con, usable)
+        self.record.clear()
+        return missing
+
+    def _probe(self, con: str, probes: list[Outcome]) -> list[Missing]:
+        usual = self._chosen.get(con)
+        options: list[Spelling | None] = [usual, *(s for s in self._spellings(con) if s is not usual)]
+        first = None
+        for batch in probes[:1], probes[1:]:
+            for spelling in options:
+                self._chosen |= {con: spelling} if spelling else {}
+                answers = [answer for _, answer in self.ask(batch)]
+                first = first or answers[0]
+                if any(answer.kind not in ("error", "crash") for answer in answers):
+                    return []
+        self._chosen |= {con: usual} if usual else {}
+        assert first is not None
+        return [Missing(con, [spelling.text for spelling in options if spelling] or [con], probes[0], first)]
+
+    def _spellings(self, con: str) -> list[Spelling]:
+        """With `--syntax`, only those in its brackets."""
+        usual = self._chosen.get(con)
+        if self.syntax == "paper" or usual is None:
+            return []
+        own = (s for s in self.language.spellings.every if isinstance(s.meaning, Compound) and s.meaning.con == con)
+        return [spelling for spelling in own if not self._is_fixed or spelling.text[0] == usual.text[0]]
+
+    def batches(self) -> Iterator[list[tuple[Outcome, Answer]]]:
+        """The answers to the whole battery, in batches that grow, since a command may be slow to start."""
+        outcomes, size = iter(self.battery), 25
+        while batch := list(islice(outcomes, size)):
+            yield (pairs := self.ask(batch))
+            outcomes, size = chain(batch[len(pairs) :], outcomes), min(2 * size, 300)

@@ -1,0 +1,216 @@
+"""The laws that a sound language with a store obeys. Each says what is wrong with a step, if anything is."""
+
+from collections.abc import Callable, Iterable
+from itertools import count, islice
+from typing import Any
+
+from attrs import frozen
+
+from bigstep.testing.outcomes import MOST_STEPS
+from bigstep.testing.traits import extension, traits
+from proofs import kernel
+from proofs.builder import build
+from proofs.derivation import Step
+from proofs.search import Search
+from semantics.errors import LimitError
+from semantics.language import JudgmentForm, Language
+from semantics.limits import limits
+from semantics.matching import Bindings, asks_for_fresh, holds, instantiate, match
+from semantics.primitives import contains, entries, fresh, links, lookup
+from semantics.renaming import addresses, find_renaming, fold
+from semantics.rules import Condition, Sort, parts
+from semantics.terms import UNKNOWN, Address, Map, Name, Node, equal, subterms
+
+_MOST_ALTERNATIVES = 30
+
+
+@frozen
+class Law:
+    name: str
+    statement: str
+    lacks: Callable[[JudgmentForm], str]
+    """What a judgment form would need for the law to be about it; empty if it has that."""
+    broken: Callable[[Language, JudgmentForm, Step], str | None]
+
+
+def _state(form: JudgmentForm) -> str:
+    return "" if form.store else "store"
+
+
+def _addressed(form: JudgmentForm) -> str:
+    key = form.sorts[form.store[0]].key if form.store else None
+    return "" if key and key.kind == "address" else "addresses" if key else "store"
+
+
+def _environment(form: JudgmentForm) -> str:
+    key = None if form.environment is None else form.sorts[form.environment].key
+    return "" if key and key.kind == "name" else "environment"
+
+
+def _stores(form: JudgmentForm, step: Step) -> tuple[Any, Any]:
+    assert form.store is not None
+    return step.terms[form.store[0]], step.terms[form.store[1]]
+
+
+def _goal(form: JudgmentForm, step: Step, changes: dict[int, Any]) -> Node:
+    return Node(step.form, tuple(UNKNOWN if i in form.outputs else changes.get(i, t) for i, t in enumerate(step.terms)))
+
+
+def _results(language: Language, form: JudgmentForm, step: Step | None) -> str:
+    return ", ".join(language.printer().brief(step.terms[i]) for i in form.outputs) if step else "no result"
+
+
+def _rederive(language: Language, goal: Node) -> Step | None:
+    try:
+        with limits(steps=MOST_STEPS):
+            step = build(language, goal)
+    except LimitError:
+        return None
+    return step if isinstance(step, Step) else None
+
+
+def _keep(table: Any, wanted: Callable[[Any], bool]) -> Any:
+    if type(table) is Map:
+        return Map.of(pair for pair in table.items() if wanted(pair[0]))
+    chain = list(links(table))[::-1]
+    kept = chain[0].args[0] if chain else table
+    for link in chain:
+        kept = Node(link.con, (kept, *link.args[1:])) if wanted(link.args[1]) else kept
+    return kept
+
+
+def _monotonicity(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    before, after = _stores(form, step)
+    lost = [key for key, _ in entries(before) if not contains(key, after)]
+    return f"{lost[0]} is in the store before this step, and gone after it" if lost else None
+
+
+def _freshness(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    rule = language.rule(step.rule or "")
+    assert rule is not None
+    if not (allocated := traits(language, rule).fresh):
+        return None
+    bound: Bindings = {}
+    match([rule.conclusion.args[i] for i in form.inputs], [step.terms[i] for i in form.inputs], bound)
+    derived = iter(step.premises)
+    for premise in rule.premises:
+        if not isinstance(premise, Condition):
+            match(list(premise.args), list(next(derived).terms), bound)
+        elif address := asks_for_fresh(premise, bound):
+            bound[address.name] = fresh(instantiate(premise.args[1], bound))
+        else:
+            holds(premise, bound)
+    for part in (part for line in (*rule.premises, rule.conclusion) for part in parts(line)):
+        written = extension(language, part)
+        if (
+            written
+            and written[1] in allocated
+            and contains(address := instantiate(written[1], bound), instantiate(written[0], bound))
+        ):
+            return f"{rule.name} allocates {address}, which {language.printer().show(written[0])} already has"
+    return None
+
+
+def _no_dangling(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    for positions, store, when in zip(
+        (form.inputs, form.outputs), _stores(form, step), ("starts", "ends"), strict=True
+    ):
+        for address in addresses(*(step.terms[i] for i in positions)):
+            if not contains(address, store):
+                return f"this step {when} with the address {address}, which its store does not have"
+    return None
+
+
+def _determinism(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    """The other allocator never reuses an address, whatever store it is shown."""
+    goal, numbers = _goal(form, step, {}), count(10_000)
+    given = addresses(*goal.args)
+    try:
+        with limits(steps=10 * MOST_STEPS):
+            search = Search(language, lambda _: Address(f"@{next(numbers)}"))
+            others = list(islice(search.every(goal), _MOST_ALTERNATIVES))
+    except LimitError:
+        return None
+    derived = [other for other in others if isinstance(other, Step)]
+    for other in derived or [None]:  # type: ignore[list-item]
+        if other is None or find_renaming(step.terms, other.terms, given) is None:
+            if other and len(others) > 1:
+                how = f"by {other.rule}" if other.rule != step.rule else "by another choice of rule within it"
+                return f"rules overlap: {how}, the same judgment gives {_results(language, form, other)}"
+            return f"with other fresh addresses, the same judgment gives {_results(language, form, other)}"
+    return None
+
+
+def _locality(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    assert form.store is not None
+    before, after = _stores(form, step)
+    live = addresses(*(step.terms[i] for i in form.inputs if i != form.store[0]))
+    for address in live:
+        live += [a for a in addresses(lookup(before, address)) if a not in live] if contains(address, before) else []
+    garbage = {address: content for address, content in entries(before) if address not in live}
+    for address, content in garbage.items():
+        if contains(address, after) and not equal(lookup(after, address), content):
+            return f"nothing leads to {address}, yet this step changes it"
+    if not garbage:
+        return None
+    other = _rederive(language, _goal(form, step, {form.store[0]: _keep(before, lambda key: key not in garbage)}))
+    ours = [_keep(after, lambda key: key not in garbage) if i == form.store[1] else step.terms[i] for i in form.outputs]
+    if other and find_renaming(ours, [other.terms[i] for i in form.outputs], live) is not None:
+        return None
+    return f"nothing leads to {', '.join(garbage)}, yet without that the step gives {_results(language, form, other)}"
+
+
+def _names(terms: Iterable[Any]) -> set[Name]:
+    return {term for term in subterms(*terms) if type(term) is Name}
+
+
+def _trimmed(language: Language, sort: Sort, terms: Iterable[Any]) -> list[Any]:
+    """The terms, with each closure's environment cut to the names that its code mentions."""
+
+    def combine(term: Any, inner: list[Any]) -> Any:
+        if type(term) is Map:
+            return Map.of(zip(inner[::2], inner[1::2], strict=True))
+        if type(term) is not Node:
+            return term
+        sorts = [var.sort for var in language.grammar.productions[term.con].operands]
+        if sort in sorts and term.con not in sort.heads:
+            used = _names(part for part, own in zip(inner, sorts, strict=True) if own is not sort)
+            inner = [
+                _keep(part, used.__contains__) if own is sort else part for part, own in zip(inner, sorts, strict=True)
+            ]
+        return Node(term.con, tuple(inner))
+
+    done: dict[int, Any] = {}
+    return [fold(term, combine, done) for term in terms]
+
+
+def _unused_bindings(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    assert form.environment is not None
+    environment, sort = step.terms[form.environment], form.sorts[form.environment]
+    used = _names(step.terms[i] for i in form.inputs if form.sorts[i].key is None)
+    unused = [name for name, _ in entries(environment) if name not in used]
+    if not unused:
+        return None
+    other = _rederive(language, _goal(form, step, {form.environment: _keep(environment, used.__contains__)}))
+    if other:
+        ours, theirs = (_trimmed(language, sort, [s.terms[i] for i in form.outputs]) for s in (step, other))
+        if all(map(equal, ours, theirs)):
+            return None
+    instead = _results(language, form, other)
+    return f"the term does not mention {', '.join(unused)}, yet without that binding the step gives {instead}"
+
+
+def _accepted(language: Language, form: JudgmentForm, step: Step) -> str | None:
+    rule = language.rule(step.rule or "")
+    return None if rule and kernel.is_instance(rule, step) else "the builder made this step, and the kernel rejects it"
+
+
+LAWS = (
+    Law("monotonicity", "no cell leaves the store", _state, _monotonicity),
+    Law("freshness", "an allocated address is new to the store that gains it", _addressed, _freshness),
+    Law("no-dangling", "every address is in the store", _addressed, _no_dangling),
+    Law("determinism", "one result up to renaming, whatever the allocator", lambda _: "", _determinism),
+    Law("locality", "cells that cannot be reached neither change nor matter", _addressed, _locality),
+    Law("unused-bindings", "bindings that a term does not mention do not matter", _environment, _unused_bindings),
+    Law("kernel", "the kernel accepts what the builder builds", lambda _: "", _accepted),
+)

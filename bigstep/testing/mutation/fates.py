@@ -1,0 +1,123 @@
+"""What `bigstep mutants` reports: each mutant's witness, and how many of them a test suite kills."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from attrs import frozen
+
+from bigstep.testing.answers import Answer
+from bigstep.testing.generation.sample import Sample
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.surgery import Mutant
+from bigstep.testing.mutation.witnesses import Hunt, answer_of_mutant
+from bigstep.testing.outcomes import Outcome, agrees, describe, evaluate
+from bigstep.testing.suites import Expectation
+from semantics import limits
+from semantics.errors import BigstepError, Source
+from semantics.language import Language
+from semantics.notation.printer import Printer
+from semantics.programs import read_goal
+from semantics.terms import Node
+
+_PATIENCE = 10
+"""A mutant that a run's programs miss meets this many times as many more."""
+
+
+@frozen
+class Fate:
+    """`status` is `killed`, `survived`, or `equivalent`, for which `reason` says why."""
+
+    name: str
+    rule: str
+    message: str
+    status: str
+    witness: str | None = None
+    expected: str | None = None
+    got: str | None = None
+    """What the rules and the mutant answer to the witness."""
+    reason: str | None = None
+
+
+def fates(
+    language: Language, printer: Printer, seed: int, programs: int, progress: Callable[[str], None] = lambda _: None
+) -> list[Fate]:
+    hunt = Hunt(Sample(language, seed), programs)
+    found = []
+    for number, mutant in enumerate(every := mutants(language), 1):
+        progress(f"mutant {number} of {len(every)}: {mutant.name}")
+        found.append(_fate(mutant, hunt, printer))
+    return found
+
+
+def _fate(mutant: Mutant, hunt: Hunt, printer: Printer) -> Fate:
+    title = mutant.name, mutant.rule, mutant.message
+    if mutant.equivalent:
+        return Fate(*title, "equivalent", reason=mutant.equivalent)
+    witness = hunt.in_sample(mutant)[1] or hunt.beyond(mutant, _PATIENCE * hunt.programs)
+    stores = witness is None
+    if (witness := witness or hunt.by_store(mutant)) is None:
+        return Fate(*title, "survived")
+    witness = hunt.smallest(mutant, witness, stores=stores)
+    expected, got = (describe(answer, stores=stores) for answer in (witness.answer, answer_of_mutant(mutant, witness)))
+    reason = "only the final store shows it" if stores else None
+    return Fate(*title, "killed", printer.program(witness.program), expected, got, reason)
+
+
+@frozen
+class WrongTest:
+    line: int
+    column: int
+    program: str
+    message: str
+
+
+@frozen
+class SuiteScore:
+    """A mutant is killed by a test that is right about the rules and that the mutant fails."""
+
+    tests: int
+    wrong: tuple[WrongTest, ...]
+    mutants: tuple[Fate, ...]
+    """A killed one's witness is the test that kills it."""
+
+
+def score_suite(language: Language, suite: list[Expectation], syntax: str | None = None) -> SuiteScore:
+    right: list[tuple[Expectation, Outcome]] = []
+    wrong = []
+    for test in suite:
+        try:
+            outcome = evaluate(language, _program(language, test.program, syntax), limits.current().steps)
+            said = f"the rules give {outcome.answer.text}" if outcome.root else f"by the rules it {outcome.answer.text}"
+            is_right = agrees(outcome.answer, test.expected)
+        except BigstepError as error:
+            # A test that expects an error may well be about the parser.
+            said, outcome, is_right = (
+                f"the program cannot be read: {error.message}",
+                None,
+                test.expected.kind == "error",
+            )
+        if not is_right:
+            wrong.append(
+                WrongTest(
+                    test.place.line, test.place.column, test.program, f"it expects {test.expected.text}, but {said}"
+                )
+            )
+        elif outcome:
+            right.append((test, outcome))
+    return SuiteScore(len(suite), tuple(wrong), tuple(_against(mutant, right) for mutant in mutants(language)))
+
+
+def _program(language: Language, text: str, syntax: str | None) -> Any:
+    goal: Node = read_goal(language, Source("test", text), syntax)
+    return goal.args[language.main.subject] if language.main and goal.con == language.main.production.con else goal
+
+
+def _against(mutant: Mutant, tests: Iterable[tuple[Expectation, Outcome]]) -> Fate:
+    title = mutant.name, mutant.rule, mutant.message
+    if mutant.equivalent:
+        return Fate(*title, "equivalent", reason=mutant.equivalent)
+    for test, outcome in tests:
+        got: Answer = answer_of_mutant(mutant, outcome)
+        if not agrees(outcome.answer, got):
+            return Fate(*title, "killed", test.program, outcome.answer.text, got.text)
+    return Fate(*title, "survived")

@@ -1,0 +1,112 @@
+"""Subjects that run in this process: our own interpreters, rule files, and a function under pytest."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from bigstep import interpreters
+from bigstep.testing.answers import Answer, answer_of
+from bigstep.testing.mutation.misconceptions import MISCONCEPTIONS
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.outcomes import MOST_STEPS, answer_for, evaluate, require_programs
+from bigstep.testing.subjects.protocol import Subject, UnusableError
+from semantics.errors import BigstepError, InputError, Source
+from semantics.language import Language
+from semantics.programs import read_goal, read_program
+from semantics.terms import Term
+
+
+class _Local(Subject):
+    confined = True
+
+    def __init__(self, answer: Callable[[str], Answer], usual_syntax: str = "curly") -> None:
+        self._answer, self.usual_syntax = answer, usual_syntax
+
+    def ask(self, programs: Sequence[str], *, stop_at_failure: bool = False) -> list[Answer]:
+        answers: list[Answer] = []
+        for program in programs:
+            answers.append(self._answer(program))
+            if stop_at_failure and answers[-1].failed:
+                break
+        return answers
+
+    def close(self) -> None:
+        """There is no process to end."""
+
+
+def _reading(language: Language, syntax: str, run: Callable[[Term], Answer]) -> Subject:
+    def answer(text: str) -> Answer:
+        source = Source("program", text)
+        try:
+            return run(read_program(language, source, syntax) if language.main else read_goal(language, source))
+        except BigstepError as error:
+            return Answer("error", "error", error.message.partition("\n")[0])
+
+    return _Local(answer, syntax)
+
+
+def rules_subject(rules: Language, language: Language, syntax: str | None) -> Subject:
+    """A rule file is data, and the step limit ends its loops, so it needs no process of its own."""
+    require_programs(rules)
+    shared = syntax or next(name for name in language.syntaxes if name in rules.syntaxes)
+    # A right rule file may take more steps than ours do.
+    return _reading(rules, shared, lambda program: evaluate(rules, program, 10 * MOST_STEPS).answer)
+
+
+def builtin_subject(name: str, language: Language, syntax: str | None) -> Subject:
+    """One of the hand-written interpreters, a named misconception, or any mutant."""
+    syntax = syntax or language.syntaxes[0]
+    if name in interpreters.NAMES:
+        if not interpreters.knows(language):
+            raise UnusableError(f"the hand-written interpreter {name} does not know {language.name}")
+        return _reading(
+            language, syntax, lambda p: answer_for(language, *interpreters.evaluate(name, language, language.goal(p)))
+        )
+    known = {mutant.name: mutant for mutant in mutants(language)}
+    if name in known:
+        return _reading(language, syntax, lambda program: evaluate(known[name].language, program).answer)
+    names = [*interpreters.NAMES, *(other for other in MISCONCEPTIONS if other in known)]
+    if name in MISCONCEPTIONS:
+        raise UnusableError(f"builtin:{name} does not apply to {language.name}, which has nothing that it gets wrong")
+    close = get_close_matches(name, [*names, *known], 1)
+    hint = f"did you mean {close[0]}? " if close else ""
+    raise InputError(
+        f"unknown subject builtin:{name}; {hint}there are {', '.join(names)}, and what `bigstep mutants` lists"
+    )
+
+
+class _TimeIsUp(BaseException):
+    """Not an `Exception`, so that the function under test does not catch it."""
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    if not hasattr(signal, "SIGVTALRM") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise _TimeIsUp
+
+    before = signal.signal(signal.SIGVTALRM, ring)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+
+
+def function_subject(run: Callable[[str], object], seconds: float) -> Subject:
+    def answer(text: str) -> Answer:
+        try:
+            with _alarm(seconds):
+                return answer_of(run(text))
+        except _TimeIsUp:
+            return Answer("timeout", f"gave no answer within {seconds:g} seconds")
+        except (Exception, SystemExit) as error:
+            return Answer("error", "error", f"{type(error).__name__}: {error}")
+
+    return _Local(answer)
