@@ -24,7 +24,8 @@ from semantics.terms import NAME, Name, Node, Term, equal
 SYNTAXES = ("paper", "curly", "racket")
 _LISP_NAME = re.compile(r"[^\W\dλ][\w?!*/<>='%-]*")
 _LISP_START = re.compile(r"\s*(?:#lang|#\||;|')")
-_LONE_NUMBER = re.compile(r"\A[^;]*\(-?[0-9]+\)")
+_HYPHENATED = re.compile(r"\w+(?:-[^\W\d]\w*)+")
+_LONE_NUMBER = re.compile(r"[^;]*\(-?[0-9]+\)")
 """As an s-expression, `(-1)` would call a number."""
 _TITLE = re.compile(r"\s*(?:#+ .*|(?:[0-9-]{4,} +)?[^\W\da-zλ_][\w :.,#/'()-]*)\n")
 
@@ -123,7 +124,11 @@ class _Reading:
     is_atom: bool = False
 
     def is_flawed(self, before: int) -> bool:
-        return self.error is not None or any(name.at and name.at.offset < before for name in self.free)
+        return self.error is not None or _any_before(self.free, before)
+
+
+def _any_before(names: Collection[Name], offset: int) -> bool:
+    return any(name.at and name.at.offset < offset for name in names)
 
 
 def _offset(error: InputError) -> int:
@@ -154,8 +159,7 @@ def _likelier(language: Language, source: Source, paper: _Reading, sexpr: _Readi
     if paper.error and sexpr.error:
         return sexpr if bracketed and (starts_as_lisp or _offset(sexpr.error) > _offset(paper.error)) else paper
     if paper.error:
-        stop = _offset(paper.error)
-        in_vain = not starts_as_lisp and any(name.at and name.at.offset < stop for name in odd_in_sexpr)
+        in_vain = not starts_as_lisp and _any_before(odd_in_sexpr, _offset(paper.error))
         # In `1; 2 +` the slip is in a sequence, not in a comment.
         is_sequence = re.match(r"\s*[^\s|;]+\s*;", source.text)
         return paper if in_vain or (sexpr.is_atom and (odd_in_sexpr or is_sequence)) else sexpr
@@ -163,11 +167,13 @@ def _likelier(language: Language, source: Source, paper: _Reading, sexpr: _Readi
         return sexpr if bracketed and odd_in_paper and _is_one_group(source) else paper
     if equal(paper.term, sexpr.term):
         return sexpr if odd_in_paper else paper
-    if sexpr.is_atom or odd_in_sexpr:
+    lone_number = _LONE_NUMBER.match(source.text)
+    if sexpr.is_atom or odd_in_sexpr or (lone_number and not _any_before(odd_in_paper, lone_number.end())):
         return paper
     if odd_in_paper:
         return sexpr
-    if _LONE_NUMBER.search(source.text) or not all(map(is_word, sexpr.free)):
+    # `(x-1)` is a difference. So is `(new-loc)` if its two halves are bound.
+    if any(not is_word(name) and not (paper.free and _HYPHENATED.fullmatch(name)) for name in sexpr.free):
         return paper
     show = language.printer().brief
     message = (

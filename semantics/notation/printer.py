@@ -37,6 +37,7 @@ _OPEN, _CLOSE = Piece("symbol", "("), Piece("symbol", ")")
 _COMMA = [Piece("symbol", ","), SPACE]
 _IN_SEXPR = Slot(Var("", builtin.ARITHMETIC))
 _ATOM = re.compile(sexpr.ATOM)
+_LISP_WORD = re.compile(r"[^\W\dλ]\w*(?:-[^\W\d]\w*)*[?%']?")
 _QUIET_ATOM = re.compile(r"(?!(?:by|def)$)[^\W\d][\w?!*%'-]*")
 """An atom that the rest of a derivation cannot take for a comment, a symbol or a keyword of its own."""
 
@@ -162,12 +163,15 @@ class Printer:
         return {} if self.syntax == "paper" else self.spellings.printed(self.syntax)
 
     def _name(self, name: str, *, in_sexpr: bool) -> str:
-        if not _is_plain(name):
+        if not _is_plain(name) or "`" in name:
             return _quote(name, "`")
         if not in_sexpr:
             return name if is_word(name) and name not in self._quoted else _quote(name, "`")
         if self.braces:
             return name if _QUIET_ATOM.fullmatch(name) and name not in self.spellings.keywords else _quote(name, "`")
+        if self.syntax == "racket" and (name in self.grammar.reserved or not _LISP_WORD.fullmatch(name)):
+            # In round brackets, `(ref 1)` and `(x* 1)` are paper notation.
+            return _quote(name, "|")
         is_atom = _ATOM.fullmatch(name) and not (sexpr.NUMBER.fullmatch(name) or sexpr.FRACTION.fullmatch(name))
         return name if is_atom and name not in self.spellings.keywords and name[0] != "#" else _quote(name, "|")
 

@@ -72,6 +72,9 @@ def test_paper_notation_groups_as_documented(language, text, meant, not_meant):
         ("(ref 1)", "ref 1"),
         ("(1 + 1)", "1 + 1"),
         ("(-1); 2", "-1; 2"),
+        ("(-1); unbox", "-1; unbox"),
+        ("(x-1)", "x - 1"),
+        ("(λa.λb.(a-b))", "λa.λb.a - b"),
         ("(unbox (box 1))", "!(ref 1)"),
         ("(unbox a_b%)", "!`a_b%`"),
         ("Homework 3\nName: Kim (2024-1234)\n\n1 + 2", "1 + 2"),
@@ -86,6 +89,8 @@ def test_the_notation_is_told_from_the_text(text, meant):
 def test_a_text_that_reads_both_ways_asks_for_the_option():
     with pytest.raises(InputError, match="choose one with --syntax"):
         read("(f x) ; (g y)")
+    with pytest.raises(InputError, match="choose one with --syntax"):
+        read("(new-loc 2)")
     assert equal(read("(f x) ; (g y)", syntax="racket"), read("f x"))
     assert equal(read("(f x) ; (g y)", syntax="paper"), read("f x; g y"))
 
