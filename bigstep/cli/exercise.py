@@ -1,0 +1,155 @@
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import attrs
+import click
+
+from bigstep import formats
+from bigstep.cli import generating, options
+from bigstep.cli.console import Output, complain, json_line, progress, wants_ascii
+from bigstep.files import write_file
+from bigstep.grading.assignments import read_assignment
+from bigstep.grading.exercises import FORMS, LARGEST, SIZE, Exercise, exercise
+from bigstep.grading.problems import counted
+from bigstep.grading.reports import file_name, printable
+from bigstep.languages import Language, definition, load_language
+from proofs.checking import check_source
+from semantics.errors import InputError, Source
+from semantics.sources import read_file
+
+_SET_BY_ASSIGNMENT = ("language_name", "size", "uses", "without", "seed", "form")
+
+
+@click.command("exercise")
+@options.language
+@click.option(
+    "--size", type=click.IntRange(1, LARGEST), default=SIZE, show_default=True, help="The steps of the derivation."
+)
+@click.option("--uses", multiple=True, metavar="RULES", help="Rules, such as SetBox,App, that it must use.")
+@generating.without
+@click.option(
+    "--form",
+    type=click.Choice(FORMS),
+    default="blank",
+    show_default=True,
+    help="A judgment to derive, a tree with holes, or a tree with one wrong step.",
+)
+@click.option("--student", "students", multiple=True, metavar="ID", help="Make this student's exercise.")
+@click.option("--roster", metavar="FILE", help="Make one for each id in this file, one id a line.")
+@click.option("--count", type=click.IntRange(1), metavar="N", help="Make one for each of the ids 1 to N.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Another seed gives everyone another program.")
+@click.option("--assignment", metavar="FILE", help="Make the exercises that this assignment asks for.")
+@click.option("--solution", is_flag=True, help="Give the solution in place of the exercise.")
+@click.option("--folder", metavar="DIR", help="Write DIR/exercises/ID/ and DIR/solutions/ID/ for each student.")
+@options.together(options.syntax, options.output, options.ascii)
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each exercise, with its solution.")
+def command(
+    language_name: str,
+    size: int,
+    uses: tuple[str, ...],
+    without: list[str],
+    form: str,
+    students: tuple[str, ...],
+    roster: str | None,
+    count: int | None,
+    seed: int,
+    assignment: str | None,
+    solution: bool,
+    folder: str | None,
+    syntax: str | None,
+    output_path: str | None,
+    as_json: bool,
+) -> int:
+    """Make derivation exercises in which the store matters, a different one for each student, with solutions.
+
+    \b
+    Examples:
+      bigstep exercise --size 12 --uses SetBox --student 20260001
+      bigstep exercise --form mistake --solution
+      bigstep exercise --assignment assignment.toml --roster ids.txt --folder handouts
+    """
+    if folder and (output_path or as_json or solution):
+        raise click.UsageError("--folder writes exercises and solutions itself; leave out -o, --json and --solution")
+    output = Output(output_path, [roster or "", assignment or "", language_name])
+    ids = _ids(students, roster, count)
+    if assignment:
+        makers = _of_assignment(assignment, ids)
+    else:
+        language = load_language(language_name)
+        makers = {
+            "exercise.drv": partial(exercise, language, seed=seed, size=size, uses=",".join(uses), without=without)
+        }
+    made = []
+    with progress() as show:
+        for number, student in enumerate(ids, 1):
+            show(f"student {number} of {len(ids)}")
+            settings = {"student": student, "form": form, "syntax": syntax, "ascii": wants_ascii()}
+            made.append({file: make(**settings) for file, make in makers.items()})
+    programs = Counter((file, each.program) for own in made for file, each in own.items())
+    if shared := sum(number for number in programs.values() if number > 1):
+        complain(f"{shared} exercises have the same program as another; a larger --size makes that rarer")
+    if folder:
+        _write_folders(Path(folder), ids, made)
+        output.print(f"{folder}: exercises and solutions for {counted(len(ids), 'student')}")
+        return 0
+    every = [(file, each) for own in made for file, each in own.items()]
+    format = "json" if as_json else formats.format_of(output_path or "")
+    if format == "json":
+        output.write([json_line({"file": file, **attrs.asdict(each)}) for file, each in every])
+    elif format == "text":
+        blocks = [_headed(file if assignment else "", each, solution) for file, each in every]
+        output.write("\n".join(blocks).splitlines())
+    elif assignment or len(every) > 1 or (form == "mistake" and not solution):
+        raise click.UsageError(f"{format} is for one exercise, and would mark a planted mistake; write text instead")
+    else:
+        rules = definition(language)
+        checked = check_source(rules, Source("exercise", _headed("", every[0][1], solution)))
+        output.write(formats.draw(rules, checked, format, formats.Style(syntax=syntax), "Exercise"))
+    output.close()
+    return 0
+
+
+def _ids(students: tuple[str, ...], roster: str | None, count: int | None) -> list[str]:
+    listed = read_file(roster, tidy=False).text.split("\n") if roster else []
+    if roster and not any(map(str.strip, listed)):
+        raise InputError(f"{roster} has no ids; write one a line")
+    ids = [*students, *listed, *map(str, range(1, (count or 0) + 1))]
+    return list(dict.fromkeys(filter(None, map(str.strip, ids)))) or [""]
+
+
+def _of_assignment(path: str, ids: list[str]) -> dict[str, Callable[..., Exercise]]:
+    context = click.get_current_context()
+    for option in context.command.params:
+        is_given = context.get_parameter_source(option.name or "") is click.core.ParameterSource.COMMANDLINE
+        if is_given and option.name in _SET_BY_ASSIGNMENT:
+            raise click.UsageError(f"{option.opts[-1]} cannot go with --assignment, which settles it")
+    if ids == [""]:
+        raise click.UsageError("--assignment needs to know for whom: give --student or --roster")
+    makers: dict[str, Callable[..., Exercise]] = {
+        p.file: partial(exercise, Language(p.language.load()), seed=p.seed, **attrs.asdict(p.exercise))
+        for p in read_assignment(Path(path)).problems
+        if p.exercise
+    }
+    if not makers:
+        raise InputError(f"no problem of {path} has an `exercise`")
+    return makers
+
+
+def _headed(file: str, made: Exercise, solution: bool) -> str:
+    """The heading shares the first line, so that the line numbers in a solution hold."""
+    text = made.solution if solution else made.text
+    heading = ", ".join(filter(None, [file, made.student and f"student {made.student}"]))
+    return f"// {printable(heading)}:{text.removeprefix('//')}" if heading else text
+
+
+def _write_folders(folder: Path, ids: list[str], made: list[dict[str, Exercise]]) -> None:
+    taken: set[str] = set()
+    for student, own in zip(ids, made, strict=True):
+        name = file_name(student, taken)
+        for file, each in own.items():
+            for part in "exercises", "solutions":
+                path = folder / part / name / file
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_file(path, _headed("", each, part == "solutions").splitlines())

@@ -1,0 +1,64 @@
+import os
+
+import click
+
+from bigstep.cli import options
+from bigstep.cli.console import Output, complain, json_line, progress
+from bigstep.grading.problems import counted, figure
+from bigstep.grading.runs import grade
+
+
+@click.command("grade")
+@click.argument("assignment")
+@click.argument("submissions")
+@click.option("-o", "--output", "folder", required=True, metavar="DIR", help="Write marks and feedback here.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Answers to mark at once.  [default: the cores]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Mark on the Dask cluster that has this scheduler.")
+@click.option("--fresh", is_flag=True, help="Mark everything again, also what an earlier run has marked.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each student.")
+@options.limit_options
+def command(
+    assignment: str, submissions: str, folder: str, jobs: int | None, scheduler: str | None, fresh: bool, as_json: bool
+) -> int:
+    """Grade a class: write grades.csv, feedback for each student, and a summary of the commonest mistakes.
+
+    SUBMISSIONS is a folder with a folder for each student, or a download from Canvas, Moodle or Gradescope,
+    zipped or not. A run that was interrupted goes on where it stopped.
+
+    \b
+    Example:
+      bigstep grade assignment.toml submissions.zip -o marks
+    """
+    with progress() as show:
+        grades = grade(
+            assignment,
+            submissions,
+            folder,
+            jobs=jobs,
+            scheduler=scheduler,
+            fresh=fresh,
+            progress=lambda done, total: show(f"marked {done} of {total} answers"),
+        )
+    if grades.unconfined:
+        complain("bubblewrap does not work here, so students' files ran unconfined")
+    if as_json:
+        rows = (
+            {"student": g.student, "id": g.id, "late": g.late, "total": float(g.total), "notes": g.notes}
+            | {"points": {name: float(points) for name, points in g.points.items()}, "feedback": str(g.feedback)}
+            for g in grades.students
+        )
+        Output(None).write(map(json_line, rows))
+        return 0
+    mean = round(sum(g.total for g in grades.students) / len(grades.students), 2)
+    noted = sum(bool(g.notes) for g in grades.students)
+    Output(None).print(
+        f"graded {counted(len(grades.students), 'student')}: mean {mean:g} of {figure(grades.out_of)}",
+        f"  marks      {os.path.join(folder, 'grades.csv')}",
+        f"  feedback   {os.path.join(folder, 'feedback')}",
+        f"  summary    {os.path.join(folder, 'summary.txt')}",
+        *[f"The summary has notes on {counted(noted, 'student')}."] * bool(noted),
+        *[f"The summary lists {counted(len(grades.strays), 'file')} matching no one."] * bool(grades.strays),
+    )
+    return 0

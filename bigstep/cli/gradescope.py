@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import click
+
+from bigstep.cli import options
+from bigstep.cli.console import Output, complain
+from bigstep.grading.assignments import read_assignment
+from bigstep.grading.gradescope import VISIBILITIES, autograder_zip
+from bigstep.grading.problems import figure
+
+
+@click.command("gradescope")
+@click.argument("path", metavar="ASSIGNMENT")
+@click.option("-o", "--output", "output_path", required=True, metavar="FILE.zip", help="Write the autograder here.")
+@click.option(
+    "--visibility",
+    type=click.Choice(VISIBILITIES),
+    default="visible",
+    show_default=True,
+    help="When students see their marks and feedback.",
+)
+@options.limit_options
+def command(path: str, output_path: str, visibility: str) -> int:
+    """Build a Gradescope autograder that marks as `bigstep grade` does.
+
+    \b
+    Example:
+      bigstep gradescope assignment.toml -o autograder.zip
+    """
+    output = Output(output_path, [path])
+    assignment = read_assignment(Path(path))
+    output.write(autograder_zip(assignment, visibility))
+    output.close()
+    complain(f"{output_path}: upload it to a programming assignment worth {figure(assignment.points)} points")
+    return 0

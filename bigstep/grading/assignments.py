@@ -1,0 +1,174 @@
+"""Reading an assignment, and trying each problem, so that the lecturer's own mistakes show before any grading."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve
+
+from bigstep.grading.exercises import LARGEST, Recipe
+from bigstep.grading.marking.behaviour import is_beyond
+from bigstep.grading.marking.derivations import model_of
+from bigstep.grading.problems import COLUMNS, Assignment, Problem, Rules
+from bigstep.grading.tables import FLAG, NAMES, TEXT, Expected, Table, number, one_of, read_table, whole
+from bigstep.testing.examining import choose_syntax
+from bigstep.testing.generation.sample import Sample, rule_names
+from bigstep.testing.outcomes import require_programs
+from semantics.errors import InputError, StuckError
+from semantics.language import Language
+from semantics.programs import SYNTAXES
+from semantics.rulefile import catalogue
+from semantics.rulefile.loading import load_language
+from semantics.sources import read_file
+
+FORMAT = 1
+_SHARED = {"language": TEXT, "seed": whole(0, 10**18), "seconds": number(1, 86_400)}
+_TOP = {
+    "format": Expected(f"{FORMAT}; a later format needs a later bigstep", lambda v: type(v) is int and v == FORMAT),
+    "title": TEXT,
+    **_SHARED,
+    "problem": Expected(
+        "written [[problem]], in two pairs of brackets", lambda v: type(v) is list and all(type(t) is dict for t in v)
+    ),
+}
+_GOAL = {
+    "program": TEXT,
+    "env": TEXT,
+    "store": TEXT,
+    "exercise": Expected("a table, such as { size = 12 }", lambda value: type(value) is dict),
+}
+_BATTERY = {"programs": whole(50, 100_000), "without": NAMES, "stores": FLAG}
+_KINDS: dict[str, dict[str, Expected]] = {
+    "derivation": {**_GOAL, "solution": TEXT},
+    "result": {**_GOAL, "stuck": FLAG},
+    "interpreter": {**_BATTERY, "timeout": number(0.05, 3600), "memory": whole(16, 10**6)},
+    "tests": {},
+    "rules": {**_BATTERY, "base": TEXT},
+}
+_REQUIRED = {"name": TEXT, "kind": one_of(*_KINDS), "file": TEXT, "points": number(0, 10**6)}
+_COMMON = {**_REQUIRED, **_SHARED, "syntax": one_of(*SYNTAXES)}
+_EXERCISE = {"size": whole(1, LARGEST), "uses": NAMES, "without": NAMES, "per": one_of("id", "name")}
+
+
+def read_assignment(path: Path) -> Assignment:
+    """Files that it names are relative to its folder."""
+    top = read_table(read_file(path, tidy=False))
+    if "format" in top.values:
+        evolve(top, values={"format": top.values["format"]}).check(_TOP, "an assignment")
+    top.check(_TOP, "an assignment")
+    if not top.values.get("problem"):
+        raise top.error("problem", "this assignment has no problems; start each with a line [[problem]]")
+    with top.blaming("language"):
+        language = load_language(top.values.get("language", "bfae"), folder=path.parent)
+    shared = {key: top.values[key] for key in ("seed", "seconds") if key in top.values}
+    problems: list[Problem] = []
+    for table in top.each("problem"):
+        problem = _problem(table, shared, language, path.parent)
+        if problem.name.casefold() in (*COLUMNS, *(other.name.casefold() for other in problems)):
+            raise table.error("name", f"grades.csv already has a column `{problem.name}`; choose another name")
+        twin = next((p.file for p in problems if p.file.casefold() == problem.file.casefold()), problem.file)
+        problems.append(evolve(problem, file=twin))
+    return Assignment(top.values.get("title", path.stem), tuple(problems))
+
+
+def _check_keys(table: Table) -> None:
+    table.check(_COMMON | {key: wanted for keys in _KINDS.values() for key, wanted in keys.items()}, "a problem")
+    for key, expected in _REQUIRED.items():
+        if key not in table.values:
+            raise table.error("", f"this problem needs `{key}`: {expected.words}")
+    kind, file = table.values["kind"], table.values["file"]
+    table.check(_COMMON | _KINDS[kind], f"a problem of the kind {kind}")
+    if re.search(r"[\x00-\x1f\\:*?]|(?:^|/)\.{0,2}(?:/|$)", file):
+        raise table.error("file", "`file` must be the name of the one file that students hand in, such as q1.drv")
+    if kind == "interpreter" and not file.lower().endswith((".py", ".rkt")):
+        raise table.error("file", "an interpreter's `file` must end in .py or .rkt")
+    if "program" in _KINDS[kind] and not {"program", "exercise"} & table.values.keys():
+        raise table.error("", "this problem needs `program`, or `exercise` to give each student their own")
+    for key in ("program", "env", "store", "solution", "stuck") if "exercise" in table.values else ():
+        if key in table.values:
+            raise table.error(key, f"`{key}` cannot go with `exercise`, which makes a program for each student")
+
+
+def _problem(table: Table, shared: dict[str, Any], usual: Language, folder: Path) -> Problem:
+    _check_keys(table)
+    fields = shared | dict(table.values)
+    with table.blaming("language" if "language" in fields else "kind"):
+        language = load_language(fields["language"], folder=folder) if "language" in fields else usual
+        if fields["kind"] != "derivation" or "exercise" in fields:
+            require_programs(language)
+    fields |= {"language": Rules.of(language), "points": Decimal(str(abs(fields["points"])))}
+    with table.blaming("without"):
+        fields["without"] = tuple(sorted(rule_names(language, fields.get("without", ()))))
+    with table.blaming("syntax"):
+        choose_syntax(language, fields.get("syntax"))
+    if "exercise" in fields:
+        fields |= _exercise(table.inner("exercise"), language)
+    if "solution" in fields:
+        with table.blaming("solution"):
+            fields["solution"] = read_file(folder / fields["solution"], tidy=False).text
+    if fields["kind"] == "rules":
+        with table.blaming("base"):
+            base = load_language(fields["base"], folder=folder) if "base" in fields else _base(language, usual)
+        given = (*base.parts, *base.provides) if base else ()
+        fields |= {"base": base and Rules.of(base), "given": tuple(p for p in given if p in catalogue.names())}
+    problem = Problem(**fields)
+    _try_out(problem, table)
+    return problem
+
+
+def _exercise(table: Table, language: Language) -> dict[str, Any]:
+    table.check(_EXERCISE, "an exercise")
+    fields = dict(table.values)
+    for key in "uses", "without":
+        with table.blaming(key):
+            fields[key] = tuple(sorted(rule_names(language, fields.get(key, ()))))
+    return {"per": fields.pop("per", "id"), "exercise": Recipe(**fields)}
+
+
+def _base(language: Language, usual: Language) -> Language | None:
+    """The language without the last of its files that has rules, or failing that the assignment's own."""
+    parts = list(language.parts)
+    while (last := parts.pop()) in catalogue.names() and not catalogue.shipped(last).rules and parts:
+        pass
+    if not parts:
+        return None if usual.parts == language.parts else usual
+    return evolve(load_language("+".join(parts)), name="+".join(Path(part).name for part in _outermost(parts)))
+
+
+def _outermost(parts: list[str]) -> list[str]:
+    """Without those that a later one extends anyway."""
+    extended = {
+        span.text for p in parts if p in catalogue.names() for span in catalogue.shipped(p).directives["extends"]
+    }
+    return [part for part in parts if part not in extended]
+
+
+def _try_out(problem: Problem, table: Table) -> None:
+    language = problem.language.load()
+    if problem.program or problem.exercise:
+        with table.blaming("exercise" if problem.exercise else "program"):
+            goal = problem.goal()
+            if not problem.solution and not language.judgments[goal.con].derivable:
+                raise InputError(f"{language.name} is for checking only, so give a model derivation as `solution`")
+        with table.blaming("solution" if problem.solution else "program"):
+            try:
+                model_of(problem, goal)
+            except StuckError as error:
+                if not problem.stuck:
+                    hint = "\n  if the answer is meant to be `error`, add stuck = true" * (problem.kind == "result")
+                    raise InputError(f"it is stuck: {error.message}{hint}", error.place) from None
+                return
+        if problem.stuck:
+            raise table.error("stuck", "this program is not stuck: it has a result")
+    elif problem.kind != "tests":
+        sample = Sample(language, problem.seed, problem.without)
+        if all(outcome.answer.kind == "error" for outcome in sample.take(problem.programs)):
+            raise table.error("without", "no program that has a result can be made from these rules")
+        base = problem.base and problem.base.load()
+        if base and not any(is_beyond(base, o, stores=problem.stores) for o in sample.take(problem.programs)):
+            raise table.error(
+                "base",
+                f"{base.name} already answers every program as {language.name} does, so there is nothing to write; "
+                "`language` is your solution, and `base` is what students start from",
+            )

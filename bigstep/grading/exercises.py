@@ -1,0 +1,212 @@
+"""Derivation exercises: a program for each student, as a blank, a tree with holes, or a tree with a mistake."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from random import Random
+from typing import Any
+from unicodedata import normalize
+
+from attrs import evolve, frozen
+
+from bigstep.languages import LanguageLike, definition
+from bigstep.testing.generation.edits import node_count, positions, replace
+from bigstep.testing.generation.sample import Sample, rule_names
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.witnesses import answer_of_mutant, exposes
+from bigstep.testing.outcomes import Outcome, evaluate, goal_of
+from proofs import builder, kernel
+from proofs.checking import check_source
+from proofs.derivation import Step, rebuild, steps
+from proofs.text_writer import write_text
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.notation.printer import Printer
+from semantics.terms import UNKNOWN
+
+FORMS = ("blank", "holes", "mistake")
+SIZE, LARGEST = 12, 100
+_TRIES = 3_000
+_RENUMBERINGS = 20
+
+
+@frozen
+class Recipe:
+    size: int = SIZE
+    """The steps of the derivation."""
+    uses: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+
+
+@frozen(kw_only=True)
+class Exercise:
+    """`text` and `solution` are derivation text, with the instructions in comments."""
+
+    student: str
+    form: str
+    program: str
+    steps: int
+    text: str
+    solution: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def exercise(
+    language: LanguageLike = "bfae",
+    *,
+    student: str = "",
+    seed: int = 0,
+    size: int = SIZE,
+    uses: Iterable[str] = (),
+    without: Iterable[str] = (),
+    form: str = "blank",
+    syntax: str | None = None,
+    ascii: bool = False,
+) -> Exercise:
+    """An exercise of about `size` steps that uses the rules `uses`. The same arguments give the same one.
+
+    `form` is `blank`, `holes` or `mistake`; it does not change the program.
+    """
+    rules = definition(language)
+    if form not in FORMS:
+        raise InputError(f"unknown form `{form}`; choose one of {', '.join(FORMS)}")
+    if syntax is not None and syntax not in rules.syntaxes:
+        raise InputError(f"the programs of {rules.name} can be written only as {' or '.join(rules.syntaxes)}")
+    recipe = Recipe(size, tuple(rule_names(rules, uses)), tuple(rule_names(rules, without)))
+    outcome = make_program(rules, recipe, seed, student)
+    root, count = builder.derive(rules, goal_of(rules, outcome.program))
+    printer = rules.printer(syntax or "paper", ascii=ascii, braces=True)
+    random, answer = Random(_seed(seed, student)), ""
+    if form == "blank":
+        text = _written(printer, rules, "Derive this judgment.", _hole(rules, root))
+    elif form == "holes":
+        text = _written(printer, rules, "Derive each step that is marked `?`.", _with_holes(root, random))
+    else:
+        text = _written(printer, rules, "One step is wrong. Find it, and mend the rest.", _planted(outcome, random))
+        (found,) = check_source(rules, Source("exercise", text)).mistakes
+        assert found.place
+        answer = f"On line {found.place.line} of the exercise, {found.message.splitlines()[0]}."
+    return Exercise(
+        student=student,
+        form=form,
+        program=rules.printer(syntax or "paper", ascii=ascii).program(outcome.program),
+        steps=count,
+        text=text,
+        solution=_written(printer, rules, answer or "A solution.", root),
+    )
+
+
+def _seed(seed: int, student: str) -> int:
+    text = f"{seed}:{normalize('NFC', student).strip().casefold()}"
+    return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:8])
+
+
+def make_program(language: Language, recipe: Recipe, seed: int, student: str) -> Outcome:
+    """The best of the programs that fit; the search ends at one that has the very size and no blemish."""
+    uses, without = rule_names(language, recipe.uses), rule_names(language, recipe.without)
+    if not 1 <= recipe.size <= LARGEST:
+        raise InputError(f"the size is a number of steps, 1 to {LARGEST}, but found {recipe.size}")
+    if uses & without:
+        raise InputError(f"{min(uses & without)} cannot be both used and left out")
+    sample = Sample(language, _seed(seed, student), without, focus=uses)
+    random, best, least = Random(sample.seed), None, None
+    for tried, outcome in enumerate(_candidates(sample, recipe.size)):
+        if least is not None and (least == 0 or tried > _TRIES // 3):
+            break
+        blemish = _blemish(outcome, recipe.size, uses, least)
+        if blemish is not None:
+            best, least = outcome, blemish
+    if best is None or least is None:
+        using = f" that uses {', '.join(sorted(uses))}" if uses else ""
+        state = " and in which the store matters" if _has_state(language) else ""
+        raise InputError(
+            f"no program of about {recipe.size} steps was found{using}{state}; "
+            "ask for another size, or for fewer rules to be used or left out"
+        )
+    # Small programs have few shapes, so it is their numbers that tell students apart.
+    renumbered = (sample.admit(_renumbered(best, random, keep_zero=n % 2 == 1)) for n in range(_RENUMBERINGS))
+    return next((o for o in renumbered if _blemish(o, recipe.size, uses, least + 1) is not None and o), best)
+
+
+def _candidates(sample: Sample, size: int) -> Iterator[Outcome | None]:
+    """The generator's own measure of size is steered until derivations have the wanted steps."""
+    budget = float(size)
+    for _ in range(_TRIES):
+        yield (outcome := sample.generate(round(budget)))
+        if outcome and isinstance(outcome.root, Step):
+            miss = size - sum(1 for _ in steps(outcome.root))
+            budget = min(max(budget * 1.03 ** ((miss > 0) - (miss < 0)), 1), 3 * size)
+
+
+def _blemish(outcome: Outcome | None, size: int, uses: frozenset[str], below: int | None) -> int | None:
+    """How far a program is from the ideal. None if it will not do, or is not `below` an earlier one."""
+    if outcome is None or not isinstance(outcome.root, Step) or not uses <= outcome.rules:
+        return None
+    language, count = outcome.language, sum(1 for _ in steps(outcome.root))
+    if abs(count - size) > max(1, size // 5):
+        return None
+    has_dead_code = language.main is not None and node_count(language, outcome.program) > count + 2 + count // 4
+    blemish = max(abs(count - size) - size // 20, 0) + has_dead_code
+    if _has_state(language) and (below is None or blemish < below):
+        answers = [answer_of_mutant(m, outcome) for m in mutants(language) if "/older-store" in m.name]
+        other = {answer.kind for answer in answers if answer.text != outcome.answer.text}
+        if not other:
+            return None
+        # A stale store that gives another number teaches more than one that leaves the program stuck.
+        blemish += 0 if outcome.answer.kind == "number" and "number" in other else 3
+    return blemish if below is None or blemish < below else None
+
+
+def _has_state(language: Language) -> bool:
+    return any("/older-store" in mutant.name and not mutant.equivalent for mutant in mutants(language))
+
+
+def _renumbered(outcome: Outcome, random: Random, *, keep_zero: bool) -> Any:
+    program = outcome.program
+    for path, term, _ in positions(outcome.language, program):
+        if type(term) is int and not (keep_zero and term == 0):
+            program = replace(program, path, random.randint(1, 99))
+    return program
+
+
+def _written(printer: Printer, language: Language, remark: str, root: Step) -> str:
+    return "".join(f"{line}\n" for line in [f"// {remark}", *write_text(language, root, printer)])
+
+
+def _hole(language: Language, step: Step) -> Step:
+    outputs = language.judgments[step.form].outputs
+    return Step(None, step.form, tuple(UNKNOWN if i in outputs else term for i, term in enumerate(step.terms)))
+
+
+def _with_holes(root: Step, random: Random) -> Step:
+    """About half of the steps go, in whole subtrees, those with premises first."""
+    sizes = {step: sum(1 for _ in steps(step)) for step in steps(root)}
+    order = sorted(random.sample(list(sizes), len(sizes)), key=lambda step: not step.premises)
+    holes, gone, left = set(), set[Step](), (sizes[root] + 1) // 2
+    for step in order:
+        if sizes[step] <= left and gone.isdisjoint(steps(step)):
+            holes.add(step)
+            gone.update(steps(step))
+            left -= sizes[step]
+    return rebuild(
+        root, lambda s, premises: Step(None, s.form, s.terms) if s in holes else evolve(s, premises=premises)
+    )
+
+
+def _planted(outcome: Outcome, random: Random) -> Step:
+    """What a mutant derives, where that has just one wrong step: a slip, carried on consistently."""
+    language = outcome.language
+    every = random.sample(mutants(language), len(mutants(language)))
+    for mutant in sorted(every, key=lambda mutant: not exposes(mutant, outcome)):
+        root = evaluate(mutant.language, outcome.program).root
+        if isinstance(root, Step) and len(kernel.check(language, root).wrong) == 1:
+            return root
+    # Every mutant goes wrong at several steps, or at none: name another rule instead.
+    assert isinstance(outcome.root, Step)
+    chosen = random.choice(list(steps(outcome.root)))
+    for rule in random.sample(language.rules, len(language.rules)):
+        if not kernel.is_instance(rule, chosen):
+            name = rule.name
+            return rebuild(outcome.root, lambda s, p: evolve(s, premises=p, rule=name if s is chosen else s.rule))  # noqa: B023
+    raise InputError(f"no mistake can be planted in a derivation of {language.name}")

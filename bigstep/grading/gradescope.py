@@ -1,0 +1,112 @@
+"""A Gradescope autograder: the zip, and what runs inside it."""
+
+import io
+import json
+import pickle
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from importlib import metadata
+from pathlib import Path
+
+from attrs import asdict, evolve
+
+from bigstep.files import write_file
+from bigstep.grading import installation
+from bigstep.grading.downloads import Student, read_download
+from bigstep.grading.problems import Assignment, Mark, Problem, nothing
+from bigstep.grading.runs import job_for, missing
+from bigstep.grading.workers import local_pool
+from semantics import limits
+
+VISIBILITIES = ("visible", "hidden", "after_due_date", "after_published")
+_SCRIPTS = Path(__file__).parent / "autograder"
+_UNFINISHED = Mark(Fraction(0), "The autograder stopped before it had marked this problem.")
+
+
+def autograder_zip(assignment: Assignment, visibility: str = "visible") -> bytes:
+    """It carries bigstep itself, so it marks as this copy does, and needs only the dependencies from pip."""
+    requirements = [line for line in metadata.requires("bigstep") or [] if "extra ==" not in line]
+    packages = ["bubblewrap", *["racket"] * any(problem.needs_racket for problem in assignment.problems)]
+    contents = {
+        "setup.sh": (_SCRIPTS / "setup.sh").read_bytes().replace(b"@PACKAGES@", " ".join(packages).encode()),
+        "run_autograder": (_SCRIPTS / "run_autograder").read_bytes(),
+        "requirements.txt": "".join(f"{line}\n" for line in requirements).encode(),
+        "assignment.pickle": pickle.dumps((assignment, visibility, asdict(limits.current())), protocol=4),
+        **{f"packages/{name}": content for name, content in installation.files().items()},
+    }
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in contents.items():
+            member = zipfile.ZipInfo(name)
+            is_script = name in ("setup.sh", "run_autograder")
+            member.create_system, member.external_attr = 3, (0o100755 if is_script else 0o100644) << 16
+            # A checkout on Windows may have given the scripts carriage returns.
+            archive.writestr(member, content.replace(b"\r\n", b"\n") if is_script else content, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
+def run(root: Path) -> None:
+    """Mark the submission under Gradescope's root folder. A problem scores nothing until it has been marked."""
+    assignment, visibility, allowed = pickle.loads((root / "source/assignment.pickle").read_bytes())
+    marks = [_UNFINISHED] * len(assignment.problems)
+    _write_results(root, assignment, marks, visibility)
+    with limits.limits(**allowed), tempfile.TemporaryDirectory() as scratch, local_pool(1) as pool:
+        student = _student(root, assignment, Path(scratch))
+        for index, problem in enumerate(assignment.problems):
+            job = job_for(problem, student)
+            if job and problem.exercise and not job.student:
+                said = f"This problem's program depends on your {problem.per}, which the course's roster lacks."
+                marks[index] = nothing(said, "no id")
+            elif job:
+                mark = pool.submit(job).result()
+                marks[index] = evolve(mark, text=f"{mark.text}\n\n{student.files[problem.file].note}".strip())
+            else:
+                marks[index] = missing(problem, student)
+            _write_results(root, assignment, marks, visibility)
+
+
+def _student(root: Path, assignment: Assignment, scratch: Path) -> Student:
+    """The submission is read as one of a class, so that its files are found as `grade` finds them."""
+    shutil.copytree(root / "submission", scratch / "class/a", symlinks=True)
+    # With a second student, folders inside the submission cannot be taken for the class.
+    (scratch / "class/b").mkdir()
+    student = read_download(scratch / "class", assignment.files, scratch / "files").students[0]
+    try:
+        user = json.loads((root / "submission_metadata.json").read_bytes())["users"][0]
+    except (OSError, ValueError, LookupError):
+        user = {}
+    return evolve(student, name=user.get("name") or "", id=str(user.get("sid") or user.get("email") or ""))
+
+
+def _write_results(root: Path, assignment: Assignment, marks: Sequence[Mark], visibility: str) -> None:
+    def test(problem: Problem, mark: Mark) -> dict[str, object]:
+        return {
+            "name": problem.name,
+            "name_format": "text",
+            "score": float(problem.worth(mark.share)),
+            "max_score": float(problem.points),
+            "status": "passed" if mark.share == 1 else "failed",
+            "output": mark.text,
+            "output_format": "text",
+            "visibility": visibility,
+        }
+
+    pairs = list(zip(assignment.problems, marks, strict=True))
+    results = {
+        "score": float(sum((problem.worth(mark.share) for problem, mark in pairs), Decimal())),
+        "output": _UNFINISHED.text.replace("this", "every") if _UNFINISHED in marks else assignment.title,
+        "output_format": "text",
+        "test_output_format": "text",
+        "visibility": visibility,
+        "tests": [test(*pair) for pair in pairs],
+    }
+    write_file(root / "results/results.json", [json.dumps(results, indent=1)])
+
+
+if __name__ == "__main__":
+    run(Path(sys.argv[1]))

@@ -1,0 +1,162 @@
+"""Marking an interpreter or a rule file by its answers to the programs that everyone meets."""
+
+import re
+import shutil
+from collections import Counter
+from collections.abc import Collection
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from random import Random
+
+from attrs import evolve
+
+from bigstep.grading.problems import Job, Mark, Problem, Rules, nothing
+from bigstep.testing.answers import Answer
+from bigstep.testing.conformance import examine
+from bigstep.testing.examining import Battery, Examiner
+from bigstep.testing.generation.edits import cost
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.witnesses import answer_of_mutant
+from bigstep.testing.outcomes import Outcome, agrees, describe
+from bigstep.testing.subjects import SubjectLimits, open_subject
+from bigstep.testing.subjects.local import rules_subject
+from semantics.errors import InputError
+from semantics.language import Language
+from semantics.rulefile import catalogue
+from semantics.rulefile.loading import load_language
+from semantics.rulefile.writing import rule_lines
+
+AT_MOST = Fraction(9, 10)
+"""What an answer that does not conform can earn. A real fault often shows in only a few programs of a thousand."""
+_PATIENCE = 20
+_STOPS = {"timeout": 5, "memory": 5, "crash": 1, "output": 1}
+"""How much patience each way of being stopped uses up. Counting these, and not seconds, keeps marks repeatable."""
+_BATCH = 100
+_OUR_IMPORT = re.compile(rb"(?m)^\s*(?:import|from)\s+(?:bigstep|proofs|semantics)\b")
+
+
+def mark_interpreter(job: Job, folder: Path) -> Mark:
+    problem = job.problem
+    if job.file.lower().endswith(".rkt") and not shutil.which("racket"):
+        said = "it was not run, because racket is not installed on the machine that grades"
+        return nothing(said, "a file that could not be run", note=said, final=False)
+    limits = SubjectLimits(seconds=problem.timeout, memory=problem.memory)
+    battery, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    with open_subject(str(folder / job.file), limits=limits, language=battery.language.name, folder=folder) as subject:
+        made = _mark(Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
+    borrows = any(name.endswith(".py") and _OUR_IMPORT.search(text) for name, text in job.files.items())
+    note = "it imports bigstep, which could answer for it" if borrows else ""
+    return evolve(made, unconfined=not subject.confined, note=note)
+
+
+def mark_rules(job: Job, folder: Path) -> Mark:
+    problem, language = job.problem, job.problem.language.load()
+    rules = load_language(job.file, folder=folder, confined=True)
+    taken = [part for part in rules.parts if part in catalogue.names() and part not in problem.given]
+    if taken:
+        allowed = f"only {problem.base.name}" if problem.base else "no shipped language"
+        said = f"{job.file} takes the rules of {taken[-1]}, but it may extend {allowed}; write the other rules out"
+        return nothing(said, "shipped rules in place of one's own")
+    battery, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    telling = _telling(problem)
+
+    def examiner(syntax: str) -> Examiner:
+        return Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
+
+    # What is marked is the rules, so any notation in which the file reads the programs will do.
+    syntaxes = [problem.syntax] if problem.syntax else [s for s in language.syntaxes if s in rules.syntaxes]
+    best = min(syntaxes, key=lambda s: sum(answer.kind == "error" for _, answer in examiner(s).ask(telling[:30])))
+    return _mark(examiner(best), programs, telling, rules)
+
+
+@cache
+def _battery(rules: Rules, seed: int, programs: int, without: tuple[str, ...]) -> tuple[Battery, list[Outcome]]:
+    """With its programs shuffled, so that those before a subject is given up on are a fair sample."""
+    battery = Battery(rules.load(), seed, programs, without)
+    outcomes = list(battery)
+    Random(seed).shuffle(outcomes)
+    return battery, outcomes
+
+
+def is_beyond(base: Language, outcome: Outcome, *, stores: bool) -> bool:
+    """Whether the rules that students were given do not already answer this program rightly."""
+    (answer,) = rules_subject(base, outcome.language, "paper").ask(
+        [outcome.language.printer().program(outcome.program)]
+    )
+    return not agrees(outcome.answer, answer, stores=stores)
+
+
+@cache
+def _telling(problem: Problem) -> list[Outcome]:
+    """The programs whose result depends on getting the added rules right, and not on merely having them."""
+    language, base = problem.language.load(), problem.base and problem.base.load()
+    _, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    given = [rule_lines(base, rule) for rule in base.rules] if base else []
+    added = {rule.name for rule in language.rules if rule_lines(language, rule) not in given}
+    variants = [mutant for mutant in mutants(language) if mutant.changed <= added and not mutant.equivalent]
+    beyond = [o for o in programs if not base or is_beyond(base, o, stores=problem.stores)]
+    if not beyond:
+        raise InputError(f"none of the {len(programs)} programs needs the rules that this problem adds")
+
+    def tells(outcome: Outcome) -> bool:
+        answers = (answer_of_mutant(mutant, outcome) for mutant in variants)
+        return any(a.kind == outcome.answer.kind and not agrees(outcome.answer, a, stores=problem.stores) for a in answers)
+
+    return list(filter(tells, beyond)) or beyond
+
+
+def _mark(examiner: Examiner, programs: list[Outcome], telling: list[Outcome], rules: Language | None = None) -> Mark:
+    answers, faults = _ask(examiner, programs)
+    if any(answers[outcome].kind in ("error", "crash") for outcome in faults):
+        spelt = examiner.printer.spellings.every
+        examiner.probe()
+        if examiner.printer.spellings.every != spelt:
+            answers, faults = _ask(examiner, programs)
+    if not faults:
+        return Mark(Fraction(1), f"conforms to {examiner.language.name} on {len(answers)} programs")
+
+    def right(among: Collection[Outcome], default: int) -> Fraction:
+        asked = [outcome for outcome in among if outcome in answers]
+        return Fraction(sum(outcome not in faults for outcome in asked), len(asked)) if asked else Fraction(default)
+
+    # What the best constant answer would get right counts as nothing.
+    luck = Fraction(max(Counter(outcome.answer.text for outcome in telling).values()), len(telling))
+    skill = max(right(telling, 0) - luck, Fraction(0)) / (1 - luck) if luck < 1 else Fraction(0)
+    heading = f"right on {len(answers) - len(faults)} of {len(answers)} programs"
+    if len(telling) < len(programs):
+        heading += f", and on {float(right(telling, 0)):.0%} of those that test what the problem adds"
+    if len(answers) < len(programs):
+        heading += "; it had to be stopped so often that the rest were not tried"
+    report, mistakes = _report(examiner, {outcome: answers[outcome] for outcome in faults}, rules)
+    return Mark(AT_MOST * skill * right(set(programs) - set(telling), 1), f"{heading}\n{report}", mistakes)
+
+
+def _ask(examiner: Examiner, programs: list[Outcome]) -> tuple[dict[Outcome, Answer], dict[Outcome, None]]:
+    """The answers, as far as patience lasts, and in order the programs that were answered wrongly."""
+    answers: dict[Outcome, Answer] = {}
+    patience = _PATIENCE
+    while len(answers) < len(programs) and patience > 0:
+        batch = examiner.ask(programs[len(answers) : len(answers) + _BATCH])
+        answers.update(batch)
+        patience -= _STOPS.get(batch[-1][1].kind, 0)
+    # Running on with a stuck program is forgiven a few times, but not until patience ends.
+    return answers, {o: None for o, a in answers.items() if examiner.differs(o, a) or (a.failed and patience <= 0)}
+
+
+def _report(examiner: Examiner, faults: dict[Outcome, Answer], rules: Language | None) -> tuple[str, tuple[str, ...]]:
+    """Shrinking is left out for a subject that has to be stopped, where each try may cost a time-out."""
+    was_stopped = any(answer.failed for answer in faults.values())
+    if not was_stopped and not (comparison := examine(examiner, rules=rules)):
+        lines = str(comparison).partition("\n  found within")[0].split("\n")
+        named = tuple(diagnosis.message.partition(":")[0] for diagnosis in comparison.diagnosis[:1])
+        return "\n".join(lines[1:]), named or ("wrong answers with no known cause",)
+    outcome = min(faults, key=lambda outcome: (not faults[outcome].failed, cost(outcome.program)))
+    got = faults[outcome]
+    lines = [
+        f"  program    {examiner.printer.program(outcome.program)}",
+        f"  expected   {describe(outcome.answer, stores=examiner.stores)}",
+        f"  got        {describe(got, stores=examiner.stores)}",
+    ]
+    causes = {"timeout": "runs on", "memory": "uses too much memory", "crash": "exits", "output": "floods its output"}
+    return "\n".join(lines), (f"it {causes.get(got.kind, 'answers one program in different ways')}",)

@@ -1,0 +1,204 @@
+"""Marking a derivation. Each step of a model solution is worth the same, and is earned by one right step.
+
+The student's tree is laid over the model's from the root down, so a step that the model has no place for
+earns nothing. Only the kernel's verdict gives full marks.
+"""
+
+import re
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any
+
+from attrs import evolve
+
+from bigstep import formats
+from bigstep.derivations import verdict_of
+from bigstep.grading.problems import Job, Mark, Problem
+from proofs import builder, kernel
+from proofs.checking import Checked, check_source
+from proofs.derivation import Step, steps
+from semantics.errors import InputError, Source
+from semantics.language import Language
+from semantics.renaming import find_renaming, fold
+from semantics.terms import UNKNOWN, Address, Map, Node, children, equal, head, subterms
+
+_MOST_SHOWN = 20
+_LARGEST_PAGE = 5_000
+_BRACES = re.compile(r"(?m)(\bby[ \t]+[^\s{};]+|\?|^)[ \t{};]*+$")
+
+
+def mark(job: Job) -> Mark:
+    language, goal = job.problem.language.load(), job.problem.goal(job.student)
+    source = job.source(tidy=False)
+    checked = check_source(language, source, goal)
+    verdict = verdict_of(language, checked)
+    share, heading = Fraction(1), verdict.summary()
+    if not verdict:
+        earned, total = credit(language, goal, model_of(job.problem, goal), source, checked)
+        share, heading = Fraction(earned, total), f"{heading}: it earns {earned} of the solution's {total} steps"
+    messages = verdict.errors + verdict.holes
+    more = [f"... and {len(messages) - _MOST_SHOWN} more"] if len(messages) > _MOST_SHOWN else []
+    heading += f"\nThe goal: {language.printer().brief(goal, 1000)}"
+    findings = checked.syntax_errors + checked.mistakes + checked.holes
+    is_drawn = checked.root is not None and checked.report.steps <= _LARGEST_PAGE
+    return Mark(
+        share,
+        "\n\n".join([heading, *map(str, messages[:_MOST_SHOWN]), *more]),
+        tuple(dict.fromkeys(finding.misconception for finding in findings if not finding.follows)),
+        formats.page(language, checked, title=job.problem.name) if is_drawn else "",
+        note="" if checked.root else f"{job.file} has no step that can be read",
+    )
+
+
+def model_of(problem: Problem, goal: Node) -> Step:
+    language = problem.language.load()
+    if not problem.solution:
+        return builder.derive(language, goal)[0]
+    checked = check_source(language, Source("solution", problem.solution), goal)
+    if checked.status != "valid" or checked.root is None:
+        raise InputError(f"the solution is not a valid derivation of the program:\n{verdict_of(language, checked)}")
+    return checked.root
+
+
+def credit(language: Language, goal: Node, model: Step, source: Source, checked: Checked) -> tuple[int, int]:
+    """The steps that a derivation earns, and those of the model. It is not valid, so it never earns them all."""
+    readings = [checked]
+    if checked.syntax_errors:
+        # One brace too few or too many displaces every step after it, but the indentation still tells their places.
+        readings.append(check_source(language, Source(source.name, _BRACES.sub(r"\1", source.text)), goal))
+    total = sum(1 for _ in steps(model))
+    return min(max(_Overlay(language, goal, model, reading).earned() for reading in readings), total - 1), total
+
+
+class _Overlay:
+    def __init__(self, language: Language, goal: Node, model: Step, checked: Checked) -> None:
+        self.language, self.goal, self.model, self.root = language, goal, model, checked.root
+        self.wrong, self.open = set(checked.report.wrong), set(checked.report.open)
+        self.charged = self.wrong - {finding.step for finding in checked.mistakes if finding.follows}
+        self._numbers: dict[Hashable, int] = {}
+        self._numbered: dict[int, Any] = {}
+        self._program = self._parts(*goal.args)
+
+    def earned(self) -> int:
+        root = self.root
+        if root is None or not self._is_about_goal(root):
+            return 0
+        earned, todo = 0, [(self.model, root)]
+        while todo:
+            model, step = todo.pop()
+            earned += self._earns(model, step)
+            alike, detours = self._pairs(model, step)
+            todo += [pair for pair in alike if pair[0].premises]
+            axioms = sum(self._earns(*pair) for pair in alike if not pair[0].premises)
+            # Otherwise a heap of guessed axioms would be sure to hit the few that are wanted.
+            earned += max(axioms - max(len(step.premises) - len(model.premises), 0), 0)
+            earned += sum(min(self._detour(own), sum(1 for _ in steps(part))) for part, own in detours)
+        is_bare = earned == 1 and self._earns(self.model, root) and self.open.issuperset(root.premises)
+        return 0 if is_bare else earned
+
+    def _is_about_goal(self, root: Step) -> bool:
+        """A root that cannot be read is judged by its premises, and so is one that alone miscopies the goal."""
+        if root.form != self.goal.con:
+            return not root.form
+        inputs = self.language.judgments[root.form].inputs
+        if all(equal(root.terms[i], self.goal.args[i]) for i in inputs):
+            return True
+        mended = evolve(root, terms=tuple(self.goal.args[i] if i in inputs else t for i, t in enumerate(root.terms)))
+        return root in self.wrong and any(kernel.is_instance(rule, mended) for rule in self.language.rules)
+
+    def _is_right(self, step: Step) -> bool:
+        return step not in self.charged and step not in self.open
+
+    def _earns(self, model: Step, step: Step) -> bool:
+        if step not in self.open:
+            return step not in self.charged
+        # The kernel cannot judge a step with an unreadable or unfinished premise, but the model can.
+        return (
+            step.rule is not None
+            and (not step.rule or self.language.rule(step.rule) is self.language.rule(model.rule or ""))
+            and (step.form, len(step.premises)) == (model.form, len(model.premises))
+            and all(
+                not own.form or self._subject(own) == self._subject(part)
+                for part, own in zip(model.premises, step.premises, strict=True)
+            )
+            and find_renaming(model.terms, step.terms) is not None
+        )
+
+    def _pairs(self, model: Step, step: Step) -> tuple[list[tuple[Step, Step]], list[tuple[Step, Step]]]:
+        """The premises that stand for the model's, and those that a slip has put in their place."""
+        spare, alike, detours = list(step.premises), [], []
+
+        def take(part: Step) -> bool:
+            own = next((own for own in spare if self._subject(own) == self._subject(part)), None)
+            if own:
+                spare.remove(own)
+                alike.append((part, own))
+            return own is not None
+
+        lacking = [part for part in model.premises if not take(part)]
+        for part in lacking:
+            # Where a step was skipped, its premises stand in its place.
+            if sum(take(inner) for inner in part.premises if inner.premises):
+                continue
+            for own in spare:
+                is_asked = self._is_right(step) and self._is_of(own, self._program)
+                if own.form == part.form and (is_asked or (self._is_right(own) and self._is_miscopy(part, own))):
+                    detours.append((part, own))
+                elif not own.form or own in self.wrong:
+                    alike.append((part, own))
+                else:
+                    continue
+                spare.remove(own)
+                break
+        return alike, detours
+
+    def _detour(self, start: Step) -> int:
+        """The right steps about what the model never derives, such as the other branch of a conditional."""
+        known = self._program | self._parts(self._about(start))
+        count, todo = 0, [start]
+        while todo:
+            step = todo.pop()
+            if self._is_right(step):
+                count += 1
+                todo += [premise for premise in step.premises if self._is_of(premise, known)]
+            elif step.form:
+                operands = [self._number(term) for term in children(self._about(step))]
+                if len(step.premises) <= len(operands) + 1:
+                    todo += {n: p for p in step.premises if (n := self._subject(p)[1]) in operands}.values()
+        return count
+
+    def _is_of(self, step: Step, parts: set[int]) -> bool:
+        """A slip can put any code in a closure. Deriving code that the program does not have earns nothing."""
+        main = self.language.main
+        return main is None or step.form != main.production.con or self._subject(step)[1] in parts
+
+    def _is_miscopy(self, part: Step, own: Step) -> bool:
+        """Whether they are about the same construct, but for one number, name or operator in it."""
+        left, right, depth = self._about(part), self._about(own), 0
+        while type(left) is Node and type(right) is Node and len(left.args) == len(right.args):
+            pairs = zip(left.args, right.args, strict=True)
+            differing = [(x, y) for x, y in pairs if self._number(x) != self._number(y)]
+            if head(left) != head(right) or len(differing) != 1:
+                return not differing and bool(part.premises)
+            (left, right), depth = differing[0], depth + 1
+        return depth > 0 and bool(part.premises) and not children(left) and not children(right)
+
+    def _about(self, step: Step) -> Any:
+        return step.terms[self.language.judgments[step.form].subject] if step.form else UNKNOWN
+
+    def _subject(self, step: Step) -> tuple[str, int]:
+        return step.form, self._number(self._about(step))
+
+    def _parts(self, *terms: Any) -> set[int]:
+        return set(map(self._number, subterms(*terms)))
+
+    def _number(self, term: Any) -> int:
+        """The same for terms that differ at most in their addresses."""
+
+        def combine(term: Any, parts: list[int]) -> int:
+            key = (head(term), *(sorted(parts) if type(term) is Map else parts))
+            is_atom = not isinstance(term, Node | Map | Address)
+            return self._numbers.setdefault((*key, term) if is_atom else key, len(self._numbers))
+
+        number: int = fold(term, combine, self._numbered)
+        return number

@@ -1,0 +1,146 @@
+"""What is set, what is handed in and what it earns, as plain data that can be sent to another machine."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+from attrs import frozen
+
+from bigstep.grading.exercises import Recipe, make_program
+from bigstep.inputs import goal_of
+from bigstep.testing import outcomes
+from bigstep.testing.generation.sample import PROGRAMS
+from semantics.errors import Source
+from semantics.language import Language
+from semantics.limits import Limits
+from semantics.rulefile import catalogue
+from semantics.rulefile.loading import load_language, read_language
+from semantics.rulefile.writing import write_language
+from semantics.sources import decode, from_text
+from semantics.terms import Node
+
+COLUMNS = ("student", "total", "id", "late", "notes")
+"""Those of grades.csv. The problems come after the first."""
+
+
+@frozen
+class Rules:
+    """A shipped language by its name, and any other by its whole text."""
+
+    name: str
+    text: str = ""
+
+    @staticmethod
+    def of(language: Language) -> "Rules":
+        is_shipped = all(part in catalogue.names() for part in language.parts)
+        return Rules(language.name, "" if is_shipped else write_language(language))
+
+    def load(self) -> Language:
+        return _load(self)
+
+
+@cache
+def _load(rules: Rules) -> Language:
+    return read_language(Source(rules.name, rules.text)) if rules.text else load_language(rules.name)
+
+
+@frozen(kw_only=True)
+class Problem:
+    """The fields are the keys of an assignment's `[[problem]]`, with the files that they name read in."""
+
+    name: str
+    kind: str
+    file: str
+    points: Decimal
+    language: Rules
+    seed: int = 0
+    seconds: float = 120
+    syntax: str | None = None
+    program: str = ""
+    env: str | None = None
+    store: str | None = None
+    exercise: Recipe | None = None
+    per: str = "id"
+    solution: str = ""
+    stuck: bool = False
+    programs: int = PROGRAMS
+    without: tuple[str, ...] = ()
+    stores: bool = False
+    timeout: float = 1
+    memory: int = 1024
+    base: Rules | None = None
+    given: tuple[str, ...] = ()
+    """The shipped rule files of `base`, which a student's may extend."""
+
+    @property
+    def needs_racket(self) -> bool:
+        return self.kind == "interpreter" and self.file.lower().endswith(".rkt")
+
+    def goal(self, student: str = "") -> Node:
+        language = self.language.load()
+        if self.exercise:
+            return outcomes.goal_of(language, make_program(language, self.exercise, self.seed, student).program)
+        return goal_of(language, from_text(self.program, "program"), self.syntax, self.env, self.store)
+
+    def worth(self, share: Fraction) -> Decimal:
+        """Rounded down to hundredths, so that rounding never makes full marks."""
+        return self.points if share == 1 else Decimal(int(Fraction(self.points) * share * 100)) / 100
+
+
+@frozen
+class Assignment:
+    title: str
+    problems: tuple[Problem, ...]
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(problem.file for problem in self.problems))
+
+    @property
+    def points(self) -> Decimal:
+        return sum((problem.points for problem in self.problems), Decimal())
+
+
+@frozen
+class Job:
+    """One answer to one problem. Its mark depends on nothing else."""
+
+    problem: Problem
+    file: str
+    files: Mapping[str, bytes]
+    """The answer, which is `file`, and whatever it may import or extend."""
+    student: str
+    """Empty unless each student has a program of their own."""
+    limits: Limits
+
+    def source(self, *, tidy: bool = True) -> Source:
+        return decode(self.files[self.file], self.file, tidy=tidy)
+
+
+@frozen
+class Mark:
+    share: Fraction
+    """From 0 to 1."""
+    text: str
+    """For the student. The first line sums it up."""
+    mistakes: tuple[str, ...] = ()
+    """Phrases for the class's summary, which are the same for all who make one mistake."""
+    page: str = ""
+    note: str = ""
+    """What the lecturer should look into."""
+    unconfined: bool = False
+    final: bool = True
+    """False where the fault may be the machine's, so that the next run tries again."""
+
+
+def nothing(text: str, mistake: str, *, note: str = "", final: bool = True) -> Mark:
+    return Mark(Fraction(0), text, (mistake,), note=note, final=final)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def figure(points: Decimal) -> str:
+    return f"{points.normalize():f}"

@@ -1,0 +1,151 @@
+"""What grading writes: a page for each student, grades.csv and the class's summary."""
+
+import csv
+import io
+import re
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from html import escape
+from pathlib import Path
+from unicodedata import category, normalize
+
+from attrs import frozen
+
+from bigstep.files import write_file
+from bigstep.grading.downloads import Stray, Student
+from bigstep.grading.problems import COLUMNS, Assignment, Mark, counted, figure
+
+FEEDBACK = "feedback"
+_COMMONEST = 8
+_STYLE = """
+:root { color-scheme: light dark }
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
+h2 { border-top: 1px solid #8886; padding-top: 1rem }
+pre { overflow-x: auto; line-height: 1.3 }
+iframe { width: 100%; height: 36rem; border: 1px solid #8886; resize: vertical }
+"""
+
+
+@frozen(kw_only=True)
+class Grade:
+    """One student's row of grades.csv."""
+
+    student: str
+    id: str
+    late: bool
+    points: Mapping[str, Decimal]
+    """By problem."""
+    total: Decimal
+    notes: tuple[str, ...]
+    feedback: Path
+
+
+class Writer:
+    """Students are added one at a time, so that only one's pages are in memory."""
+
+    def __init__(self, assignment: Assignment, folder: Path) -> None:
+        self.assignment, self.folder = assignment, folder
+        self.grades: list[Grade] = []
+        self.unconfined = False
+        self._mistakes = {problem.name: Counter[str]() for problem in assignment.problems}
+        self._taken: set[str] = set()
+        (folder / FEEDBACK).mkdir(parents=True, exist_ok=True)
+
+    def add(self, student: Student, marks: Sequence[Mark]) -> None:
+        pairs = list(zip(self.assignment.problems, marks, strict=True))
+        points = {problem.name: problem.worth(mark.share) for problem, mark in pairs}
+        notes = [*["late"] * student.late, *student.notes, *(file.note for file in student.files.values())]
+        notes += [f"{problem.name}: {mark.note}" for problem, mark in pairs if mark.note]
+        grade = Grade(
+            student=student.name,
+            id=student.id,
+            late=student.late,
+            points=points,
+            total=sum(points.values(), Decimal()),
+            notes=tuple(filter(None, notes)),
+            feedback=self.folder / FEEDBACK / f"{file_name(student.name, self._taken)}.html",
+        )
+        write_file(grade.feedback, self._page(student, grade, marks))
+        self.grades.append(grade)
+        for problem, mark in pairs:
+            self._mistakes[problem.name].update(dict.fromkeys(mark.mistakes, 1))
+            self.unconfined |= mark.unconfined
+
+    def finish(self, strays: Sequence[Stray]) -> None:
+        write_file(self.folder / "grades.csv", self._table())
+        write_file(self.folder / "summary.txt", map(printable, self._summary(strays)))
+
+    def _page(self, student: Student, grade: Grade, marks: Sequence[Mark]) -> Iterator[str]:
+        title = _html(f"{self.assignment.title}: {student.name}")
+        yield '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">'
+        yield f'<meta name="viewport" content="width=device-width">\n<title>{title}</title>\n<style>{_STYLE}</style>'
+        yield f"<h1>{title}</h1>\n<p><b>{figure(grade.total)} of {figure(self.assignment.points)} points</b></p>"
+        yield from (f"<p>{_html(note)}</p>" for note in [*["handed in late"] * student.late, *student.notes])
+        for problem, mark in zip(self.assignment.problems, marks, strict=True):
+            yield f"<h2>{_html(problem.name)}: {figure(grade.points[problem.name])} of {figure(problem.points)}</h2>"
+            if (file := student.files[problem.file]).path and file.note:
+                yield f"<p>{_html(file.note)}</p>"
+            yield f"<pre>{_html(mark.text)}</pre>"
+            if mark.page:
+                yield f'<iframe title="Your derivation" sandbox="allow-scripts" srcdoc="{escape(mark.page)}"></iframe>'
+
+    def _table(self) -> bytes:
+        text = io.StringIO()
+        table = csv.writer(text)
+        table.writerow([COLUMNS[0], *(_cell(problem.name) for problem in self.assignment.problems), *COLUMNS[1:]])
+        for grade in self.grades:
+            marks = map(figure, [*grade.points.values(), grade.total])
+            rest = grade.id, "yes" if grade.late else "", "; ".join(grade.notes)[:5000]
+            table.writerow([_cell(grade.student), *marks, *map(_cell, rest)])
+        # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+        return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+    def _summary(self, strays: Sequence[Stray]) -> Iterator[str]:
+        yield f"{self.assignment.title}: {counted(len(self.grades), 'student')}"
+        yield f"total: {_spread([grade.total for grade in self.grades], self.assignment.points)}"
+        for problem in self.assignment.problems:
+            marks = [grade.points[problem.name] for grade in self.grades]
+            yield from ("", f"{problem.name} ({problem.kind}): {_spread(marks, problem.points)}")
+            commonest = self._mistakes[problem.name].most_common(_COMMONEST)
+            yield from (f"{count:6}  {mistake}" for mistake, count in commonest)
+        sections = {
+            "To look into": [f"{grade.student}: {note}" for grade in self.grades for note in grade.notes],
+            "Files that match no one": [f"{s.path}: {s.reason}" for s in strays if s.student is None],
+            "Other files": [f"{s.student}: {s.path}: {s.reason}" for s in strays if s.student is not None],
+        }
+        for heading, lines in sections.items():
+            yield from ("", heading, *(f"  {line}" for line in lines)) if lines else ()
+
+
+def _spread(marks: Sequence[Decimal], most: Decimal) -> str:
+    mean, median = (figure(round(average(marks), 2)) for average in (statistics.mean, statistics.median))
+    return f"mean {mean} of {figure(most)}, median {median}; {marks.count(most)} full, {marks.count(Decimal())} zero"
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return "".join(" " if category(char) in ("Cc", "Cs", "Zl", "Zp") else char for char in text)
+
+
+def _html(text: str) -> str:
+    return escape("\n".join(map(printable, text.split("\n"))))
+
+
+def _cell(text: str) -> str:
+    """A spreadsheet must not take it for a formula, even one that splits cells at semicolons."""
+    return re.sub(r"""(^|;)(?=[\s"]*[-=+@＝＋－＠])""", r"\1'", printable(text))
+
+
+def file_name(name: str, taken: set[str]) -> str:
+    """A name that every file system takes, and tells from those `taken`, to which it is added."""
+    plain = re.sub(r"[^\w ()@.,'-]", "_", normalize("NFC", name))[:50].strip(" .-") or "student"
+    if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", plain):
+        plain = f"_{plain}"
+    chosen, number = plain, 1
+    while chosen.casefold() in taken:
+        number += 1
+        chosen = f"{plain}-{number}"
+    taken.add(chosen.casefold())
+    return chosen

@@ -1,0 +1,180 @@
+"""Grading a class: from an assignment and a download to marks, resuming where an earlier run stopped."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+from attrs import asdict, evolve, frozen
+
+from bigstep.files import write_file
+from bigstep.grading.assignments import read_assignment
+from bigstep.grading.cluster import cluster_pool
+from bigstep.grading.downloads import Student, read_download
+from bigstep.grading.installation import digest, fingerprint
+from bigstep.grading.problems import Assignment, Job, Mark, Problem, nothing
+from bigstep.grading.reports import FEEDBACK, Grade, Writer
+from bigstep.grading.workers import Pool, local_pool
+from semantics import limits
+from semantics.errors import InputError
+
+_STATE = ".grading"
+
+
+@frozen(kw_only=True)
+class Grades:
+    students: tuple[Grade, ...]
+    out_of: Decimal
+    strays: tuple[str, ...]
+    """The files that belong to no student."""
+    marked: int
+    """The different answers that this run marked; the others were missing, or marked by an earlier run."""
+    unconfined: bool
+    """Whether students' code ran without the sandbox."""
+
+
+def grade(
+    assignment: "str | os.PathLike[str]",
+    submissions: "str | os.PathLike[str]",
+    output: "str | os.PathLike[str]",
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Grades:
+    """Write grades.csv, summary.txt and feedback/ in the folder `output`. All three arguments are paths.
+
+    `jobs` answers are marked at once, by default one for each core, or else on the Dask cluster at `scheduler`.
+    Marks are kept in `output` and used again, unless `fresh`. `progress` is told how many answers are done.
+    """
+    problems, folder = read_assignment(Path(assignment)), Path(output)
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is a number of processes, 1 or more, but found {jobs}")
+    _require_usable(problems, Path(submissions), folder, is_local=scheduler is None)
+    store = _Store(folder / _STATE / "marks")
+    with ExitStack() as stack:
+        stack.callback(shutil.rmtree, folder / _STATE / "files", ignore_errors=True)
+        download = read_download(Path(submissions), problems.files, folder / _STATE / "files")
+        if fresh:
+            shutil.rmtree(store.folder, ignore_errors=True)
+        pool = cache(lambda: stack.enter_context(cluster_pool(scheduler) if scheduler else local_pool(jobs)))
+        keys, marked = _mark_all(problems, download.students, store, pool, progress)
+    writer = Writer(problems, folder)
+    for student in download.students:
+        marks = [
+            store[key] if (key := keys.get((student.folder, problem.name))) else missing(problem, student)
+            for problem in problems.problems
+        ]
+        writer.add(student, marks)
+    writer.finish(download.strays)
+    strays = tuple(stray.path for stray in download.strays if stray.student is None)
+    return Grades(
+        students=tuple(writer.grades),
+        out_of=problems.points,
+        strays=strays,
+        marked=marked,
+        unconfined=writer.unconfined,
+    )
+
+
+def _require_usable(assignment: Assignment, submissions: Path, output: Path, *, is_local: bool) -> None:
+    if not submissions.exists():
+        raise InputError(f"{submissions}: there is no such folder or zip")
+    if output.exists() and not output.is_dir():
+        raise InputError(f"{output} is a file; the output is a folder")
+    given, written = submissions.resolve(), output.resolve()
+    if given == written or any(given.is_relative_to(written / part) for part in (_STATE, FEEDBACK)):
+        raise InputError(f"the output would be written over the submissions in {submissions}; choose another folder")
+    for problem in assignment.problems:
+        if is_local and problem.needs_racket and not shutil.which("racket"):
+            raise InputError(f"{problem.name} asks for {problem.file}, which needs racket, and that is not on PATH")
+
+
+def job_for(problem: Problem, student: Student) -> Job | None:
+    path = student.files[problem.file].path
+    if path is None:
+        return None
+    paths = [path]
+    if problem.kind in ("interpreter", "rules"):
+        paths = [other for other in student.folder.rglob("*") if other.is_file()]
+    files = {other.relative_to(student.folder).as_posix(): other.read_bytes() for other in paths}
+    who = "" if not problem.exercise else student.name if problem.per == "name" else student.id
+    # Points are applied afterwards, so changing them marks nothing again.
+    unweighted = evolve(problem, points=Decimal(1))
+    return Job(unweighted, path.relative_to(student.folder).as_posix(), files, who, limits.current())
+
+
+def missing(problem: Problem, student: Student) -> Mark:
+    return nothing(student.files[problem.file].note, "no answer")
+
+
+class _Store:
+    """Each mark is in a file named for all that it depends on, and is written the moment it is known."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._passing: dict[str, Mark] = {}
+
+    @staticmethod
+    def key(job: Job) -> str:
+        return digest({"": ascii((fingerprint(), evolve(job, files={}))).encode(), **job.files})
+
+    def get(self, key: str) -> Mark | None:
+        try:
+            fields = json.loads((self.folder / key).read_bytes())
+            return Mark(**fields | {"share": Fraction(fields["share"]), "mistakes": tuple(fields["mistakes"])})
+        except (OSError, ValueError, TypeError, KeyError):
+            return self._passing.get(key)
+
+    def __getitem__(self, key: str) -> Mark:
+        if (mark := self.get(key)) is None:
+            raise InputError(f"a mark has gone from {self.folder}; is another run using that folder?")
+        return mark
+
+    def put(self, key: str, mark: Mark) -> None:
+        if mark.final:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_file(self.folder / key, [json.dumps(asdict(mark), default=str)])
+        else:
+            self._passing[key] = mark
+
+
+def _mark_all(
+    assignment: Assignment,
+    students: tuple[Student, ...],
+    store: _Store,
+    pool: Callable[[], Pool],
+    progress: Callable[[int, int], None],
+) -> tuple[dict[tuple[Path, str], str], int]:
+    """The key of each answer's mark, and how many had to be marked. Few jobs exist at once, as they hold files."""
+    keys: dict[tuple[Path, str], str] = {}
+    running: dict[Future[Mark], str] = {}
+    total, done, marked = len(students) * len(assignment.problems), 0, 0
+
+    def collect() -> None:
+        finished = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
+            store.put(running.pop(future), future.result())
+        progress(done - len(running), total)
+
+    for problem, student in product(assignment.problems, students):
+        done += 1
+        if job := job_for(problem, student):
+            key = keys[student.folder, problem.name] = store.key(job)
+            if key not in running.values() and store.get(key) is None:
+                running[pool().submit(job)] = key
+                marked += 1
+        while running and len(running) >= 2 * pool().size:
+            collect()
+    while running:
+        collect()
+    progress(total, total)
+    return keys, marked

@@ -1,0 +1,175 @@
+"""Marking in a process of its own, which is ended if an answer takes too much time or memory."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import IO, NoReturn, Protocol
+
+import psutil
+
+from bigstep.grading.installation import ROOT
+from bigstep.grading.problems import Job, Mark, nothing
+
+MEMORY = 2048
+"""Megabytes for marking one answer. A student's interpreter has a limit of its own."""
+_TICK = 0.1
+_START = "import sys; sys.path.append(sys.argv[1]); from bigstep.grading.workers import serve; serve(sys.argv[2])"
+
+
+class Pool(Protocol):
+    size: int
+
+    def submit(self, job: Job) -> "Future[Mark]": ...
+
+
+class Worker:
+    """The process lives from job to job, since making a problem's programs takes seconds."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.mkdtemp(prefix="bigstep-")
+        self._replies: SimpleQueue[Mark | None] = SimpleQueue()
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, str(ROOT), self._folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self._child.stdout
+        with self._child.stdout as pipe:
+            for reply in _messages(pipe):
+                self._replies.put(reply if isinstance(reply, Mark) else None)
+        self._replies.put(None)
+
+    @property
+    def is_fit(self) -> bool:
+        """What one large answer has left it holding must not count against the next."""
+        return self._child.poll() is None and self._megabytes() < MEMORY / 4
+
+    def mark(self, job: Job) -> Mark:
+        assert self._child.stdin
+        with suppress(OSError, ValueError):
+            pickle.dump(job, self._child.stdin)
+            self._child.stdin.flush()
+        deadline = time.monotonic() + job.problem.seconds
+        while time.monotonic() < deadline:
+            with suppress(Empty):
+                return self._replies.get(timeout=_TICK) or self._give_up("was cut off", final=False)
+            if self._megabytes() > MEMORY:
+                return self._give_up(f"needed more than {MEMORY} MB")
+        return self._give_up(f"took more than {job.problem.seconds:g} seconds")
+
+    def _megabytes(self) -> float:
+        with suppress(psutil.Error):
+            return psutil.Process(self._child.pid).memory_info().rss / 2**20
+        return 0
+
+    def _give_up(self, why: str, *, final: bool = True) -> Mark:
+        self.close()
+        said = f"marking this answer {why}"
+        return nothing(said, "an answer that could not be marked", note=said, final=final)
+
+    def close(self) -> None:
+        """A subject's guard ends it when the process that started it ends."""
+        self._child.kill()
+        self._child.wait()
+        assert self._child.stdin
+        with suppress(OSError):
+            self._child.stdin.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+class Crew:
+    """A worker for each thread that is marking."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[Worker] = []
+        self._all: set[Worker] = set()
+        self._is_closed = False
+
+    def mark(self, job: Job) -> Mark:
+        with self._lock:
+            if self._is_closed:
+                raise InterruptedError
+            worker = self._idle.pop() if self._idle else Worker()
+            self._all.add(worker)
+        made = worker.mark(job)
+        with self._lock:
+            if worker.is_fit:
+                self._idle.append(worker)
+            else:
+                self._all.discard(worker)
+                worker.close()
+        return made
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for worker in self._all:
+                worker.close()
+
+
+class _LocalPool:
+    def __init__(self, size: int) -> None:
+        self.size, self.crew, self.threads = size, Crew(), ThreadPoolExecutor(size)
+
+    def submit(self, job: Job) -> "Future[Mark]":
+        return self.threads.submit(self.crew.mark, job)
+
+
+@contextmanager
+def local_pool(size: int | None) -> Iterator[Pool]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = _LocalPool(size or cores or 1)
+    try:
+        yield pool
+    finally:
+        pool.crew.close()
+        pool.threads.shutdown(cancel_futures=True)
+
+
+def _messages(pipe: IO[bytes]) -> Iterator[object]:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
+
+
+def serve(scratch: str) -> NoReturn:
+    """The worker's own side. It ends when its input does, even in mid-job, so it cannot outlive a killed run."""
+    from bigstep.grading.marking import mark
+
+    jobs: SimpleQueue[Job] = SimpleQueue()
+
+    def listen() -> None:
+        for job in _messages(sys.stdin.buffer):
+            assert isinstance(job, Job)
+            jobs.put(job)
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        job = jobs.get()
+        try:
+            with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
+                made = mark(job, Path(folder))
+        except Exception as error:
+            said = f"bigstep failed on this answer ({type(error).__name__}: {str(error)[:200]})"
+            made = nothing(said, "an answer that could not be marked", note=f"{said}; mark it by hand", final=False)
+        with suppress(OSError):
+            pickle.dump(made, sys.stdout.buffer)
+            sys.stdout.buffer.flush()

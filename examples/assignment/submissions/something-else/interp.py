@@ -1,0 +1,2 @@
+def run(text):
+    return "error"
