@@ -37,7 +37,7 @@ class JudgmentForm:
     @cached_property
     def store(self) -> tuple[int, int] | None:
         """Where the store comes in and goes out: a table that is both an input and an output."""
-        pairs = ((i, o) for i in self.inputs for o in self.outputs if self.sorts[i] is self.sorts[o])
+        pairs = ((i, o) for o in self.outputs for i in self.inputs if self.sorts[i] is self.sorts[o])
         return next(((i, o) for i, o in pairs if self.sorts[i].key is not None), None)
 
     @cached_property

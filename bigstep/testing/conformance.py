@@ -20,7 +20,7 @@ _SHRUNK = 3
 _SMALL_ENOUGH = 9
 _MOST_STOPS = 3
 """Each time that a subject has to be stopped costs a whole time-out."""
-_EVIDENCE = 150
+_EVIDENCE = 375
 
 
 @frozen
@@ -98,8 +98,6 @@ def examine(
         missing = examiner.probe()
         if not missing and examiner.printer.spellings.every != spelt:
             tested, failing = _search(examiner, progress)
-        elif not missing:
-            examiner.record += tested
     stuck = sum(outcome.answer.kind == "error" for outcome, _ in tested)
     if stuck == len(tested) and not failing:
         raise UnusableError("nothing was tested: no program that has a result can be made from these rules")
@@ -112,10 +110,10 @@ def examine(
     if not failing:
         return Comparison("conforms", *run)
     progress("shrinking a counterexample")
-    outcome, got = _smallest(examiner, failing)
-    if not got.failed and len(tested) < _EVIDENCE:
-        examiner.ask(list(sample.take(_EVIDENCE))[len(tested) :])
-    fits = fitting(outcome, got, examiner.record, stores=examiner.stores)
+    nearby: Record = []
+    outcome, got = _smallest(examiner, failing, nearby)
+    more = [] if got.failed else examiner.ask(list(sample.take(_EVIDENCE))[len(tested) :])
+    fits = fitting(outcome, got, tested + more, nearby, stores=examiner.stores)
     suspects = [rules, *(fit.mutant.language for fit in fits[:1])]
     variant = next((other for other in suspects if other and is_comparable(language, other)), None)
     diagnosis = tuple(Diagnosis(fit.mutant.rule, fit.mutant.message, fit.exact) for fit in fits)
@@ -133,21 +131,21 @@ def _search(examiner: Examiner, progress: Callable[[str], None]) -> tuple[Record
     return tested, []
 
 
-def _smallest(examiner: Examiner, failing: Record) -> tuple[Outcome, Answer]:
+def _smallest(examiner: Examiner, failing: Record, nearby: Record) -> tuple[Outcome, Answer]:
     """A program that has a result says more than one that is stuck, so shrinking never turns one into the other."""
 
-    def rank(pair: tuple[Outcome, Answer]) -> object:
+    def rank(pair: tuple[Outcome, Answer]) -> tuple[bool, tuple[int, int]]:
         return pair[0].answer.kind == "error", cost(pair[0].program)
 
     shrunk = []
-    for pair in sorted(failing, key=rank)[:_SHRUNK]:  # type: ignore[arg-type]
-        shrunk.append(_shrink(examiner, pair))
+    for pair in sorted(failing, key=rank)[:_SHRUNK]:
+        shrunk.append(_shrink(examiner, pair, nearby))
         if pair[1].failed or cost(shrunk[-1][0].program)[0] <= _SMALL_ENOUGH:
             break
-    return min(shrunk, key=rank)  # type: ignore[arg-type]
+    return min(shrunk, key=rank)
 
 
-def _shrink(examiner: Examiner, start: tuple[Outcome, Answer]) -> tuple[Outcome, Answer]:
+def _shrink(examiner: Examiner, start: tuple[Outcome, Answer], nearby: Record) -> tuple[Outcome, Answer]:
     best, stops = start, 0
     is_stuck = start[0].answer.kind == "error"
 
@@ -158,6 +156,7 @@ def _shrink(examiner: Examiner, start: tuple[Outcome, Answer]) -> tuple[Outcome,
         admitted = enumerate(map(examiner.battery.sample.admit, programs))
         alike = [(index, o) for index, o in admitted if o and (o.answer.kind == "error") == is_stuck]
         for (index, _), pair in zip(alike, examiner.ask([outcome for _, outcome in alike]), strict=False):
+            nearby.append(pair)
             stops += pair[1].kind in ("timeout", "memory")
             if examiner.differs(*pair):
                 best = pair

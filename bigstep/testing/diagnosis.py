@@ -3,7 +3,6 @@
 from attrs import frozen
 
 from bigstep.testing.answers import Answer
-from bigstep.testing.generation.edits import cost
 from bigstep.testing.mutation.misconceptions import MISCONCEPTIONS
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
@@ -19,8 +18,7 @@ from semantics.limits import limits
 from semantics.renaming import find_renaming
 from semantics.terms import UNKNOWN, Node
 
-_EVIDENCE = 120
-_LEAST_SHARE = 0.75
+_SLACK = 3
 Record = list[tuple[Outcome, Answer]]
 
 
@@ -31,28 +29,33 @@ class Fit:
     """Whether it answers as the subject does on all the evidence, and not only where it is itself wrong."""
 
 
-def fitting(outcome: Outcome, got: Answer, record: Record, *, stores: bool) -> list[Fit]:
-    """Best first. A subject with two faults fits no mutant exactly, but shows each of them when it matters."""
+def fitting(outcome: Outcome, got: Answer, sample: Record, nearby: Record, *, stores: bool) -> list[Fit]:
+    """Best first. `nearby` has the answers met while shrinking, which tell close mutants apart.
+
+    A subject with two faults fits no mutant exactly. It has a mutant's fault all the same if it gives
+    that mutant's answer nearly every time that the fault matters, on programs not picked for failing.
+    """
 
     def same(one: Answer, other: Answer) -> bool:
         return (one.failed and other.failed) or agrees(one, other, stores=stores)
 
-    by_size = sorted({id(o): (o, a) for o, a in record}.values(), key=lambda pair: cost(pair[0].program))
-    wrong = [pair for pair in by_size if not same(pair[0].answer, pair[1])]
-    right = [pair for pair in by_size if same(pair[0].answer, pair[1])]
-    evidence = wrong[:: len(wrong) // _EVIDENCE + 1] + right[:: len(right) // _EVIDENCE + 1]
-    ranked: list[tuple[int, bool, int, Mutant]] = []
-    for mutant in mutants(outcome.language):
+    exact, partial = [], []
+    for mutant in sorted(mutants(outcome.language), key=lambda mutant: mutant.name not in MISCONCEPTIONS):
         if mutant.equivalent or not same(answer_of_mutant(mutant, outcome), got):
             continue
-        told = [(answer_of_mutant(mutant, o), o.answer, said) for o, said in evidence]
-        misses = sum(not same(own, said) for own, _, said in told)
-        shown = [same(own, said) for own, rules, said in told if not same(own, rules)]
-        if sum(shown) >= _LEAST_SHARE * len(shown):
-            ranked.append((misses, mutant.name not in MISCONCEPTIONS, len(ranked), mutant))
-    ranked.sort()
-    exact = [Fit(mutant, True) for misses, _, _, mutant in ranked if not misses]
-    return exact or [Fit(mutant, False) for *_, mutant in ranked[:3]]
+        shown = wrong = unexplained = 0
+        for program, said in sample:
+            own = answer_of_mutant(mutant, program)
+            matters, explains = not same(own, program.answer), same(own, said)
+            shown, wrong = shown + (matters and explains), wrong + (matters and not explains)
+            unexplained += not explains
+            if wrong > _SLACK + shown // 4:
+                break
+        if not unexplained and all(same(answer_of_mutant(mutant, program), said) for program, said in nearby):
+            exact.append(Fit(mutant, True))
+        elif shown > max(4 * wrong, 1):
+            partial.append((unexplained, Fit(mutant, False)))
+    return exact or [fit for _, fit in sorted(partial, key=lambda pair: pair[0])[:3]]
 
 
 def where(outcome: Outcome, variant: Language | None) -> str | None:

@@ -94,8 +94,6 @@ class Examiner:
         self.battery, self.subject, self.stores = battery, subject, stores
         self.language = battery.language
         self.syntax = choose_syntax(self.language, syntax, subject.usual_syntax)
-        self.record: list[tuple[Outcome, Answer]] = []
-        """What it has answered, in the spellings that are in use."""
         self.discarded: Counter[str] = Counter()
         self._is_fixed = syntax is not None
         self._chosen = self.language.spellings.printed(self.syntax)
@@ -106,10 +104,11 @@ class Examiner:
 
     def ask(self, outcomes: list[Outcome]) -> list[tuple[Outcome, Answer]]:
         """It ends early after a program that the subject had to be stopped on."""
+        if not outcomes:
+            return []
         printer = self.printer
         answers = self.subject.ask([printer.program(outcome.program) for outcome in outcomes], stop_at_failure=True)
         pairs = list(zip(outcomes, answers, strict=False))
-        self.record += pairs
         if self.stores and any(
             o.answer.store is not None and a.value and a.store is None and not self.differs(o, a) for o, a in pairs[:1]
         ):
@@ -132,7 +131,6 @@ class Examiner:
             lacking = {other.con for other in missing}
             if usable := [probe for probe in probes if not constructs(probe) & lacking]:
                 missing += self._probe(con, usable)
-        self.record.clear()
         return missing
 
     def _probe(self, con: str, probes: list[Outcome]) -> list[Missing]:

@@ -69,6 +69,12 @@ def _rederive(language: Language, goal: Node) -> Step | None:
     return step if isinstance(step, Step) else None
 
 
+def _is_first_choice(language: Language, form: JudgmentForm, step: Step) -> bool:
+    """Where rules overlap, a step may be a later choice, which deriving it again would not repeat anyway."""
+    again = _rederive(language, _goal(form, step, {}))
+    return again is not None and all(map(equal, again.terms, step.terms))
+
+
 def _keep(table: Any, wanted: Callable[[Any], bool]) -> Any:
     if type(table) is Map:
         return Map.of(pair for pair in table.items() if wanted(pair[0]))
@@ -157,6 +163,8 @@ def _locality(language: Language, form: JudgmentForm, step: Step) -> str | None:
     ours = [_keep(after, lambda key: key not in garbage) if i == form.store[1] else step.terms[i] for i in form.outputs]
     if other and find_renaming(ours, [other.terms[i] for i in form.outputs], live) is not None:
         return None
+    if not _is_first_choice(language, form, step):
+        return None
     return f"nothing leads to {', '.join(garbage)}, yet without that the step gives {_results(language, form, other)}"
 
 
@@ -196,6 +204,8 @@ def _unused_bindings(language: Language, form: JudgmentForm, step: Step) -> str 
         ours, theirs = (_trimmed(language, sort, [s.terms[i] for i in form.outputs]) for s in (step, other))
         if all(map(equal, ours, theirs)):
             return None
+    if not _is_first_choice(language, form, step):
+        return None
     instead = _results(language, form, other)
     return f"the term does not mention {', '.join(unused)}, yet without that binding the step gives {instead}"
 

@@ -23,6 +23,10 @@ def table_sort(language: Language, pattern: object) -> Sort | None:
     return None
 
 
+def store_sorts(language: Language) -> list[Sort]:
+    return [form.sorts[form.store[0]] for form in language.judgments.values() if form.store]
+
+
 def extension(language: Language, pattern: object) -> tuple[Pattern, Pattern, Pattern] | None:
     """The table, key and value of `M[a ↦ v]` or of `E, x = v`."""
     is_update = isinstance(pattern, Call) and pattern.function == "update"
@@ -72,13 +76,8 @@ class Traits:
     def _parts(self) -> list[Pattern | Condition]:
         return [part for premise in (*self.rule.premises, self.rule.conclusion) for part in parts(premise)]
 
-    @cached_property
-    def _store(self) -> Sort | None:
-        main = self.language.main
-        return main.sorts[main.store[0]] if main and main.store else None
-
     def _is_store(self, pattern: object) -> bool:
-        return self._store is not None and table_sort(self.language, pattern) is self._store
+        return table_sort(self.language, pattern) in store_sorts(self.language)
 
     @cached_property
     def fresh(self) -> list[Var]:
@@ -136,7 +135,11 @@ class Traits:
 
     @cached_property
     def loops(self) -> bool:
-        return any(self.subject in premise.args for premise in self.operands)
+        return isinstance(self.subject, Compound) and any(
+            self.subject in parts(premise)
+            for premise in self.operands
+            if premise.con == self.rule.conclusion.con and not self.binds
+        )
 
     @cached_property
     def in_tail(self) -> bool:

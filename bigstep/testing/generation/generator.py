@@ -24,6 +24,7 @@ from semantics.rules import Compound, Condition, Premise, Sort, Var, variables
 from semantics.terms import UNKNOWN, Name, Node, Term, head
 
 _DEEPEST = 70
+_MOST_ROUNDS = 3
 Terms = tuple[Any, ...]
 
 
@@ -81,7 +82,7 @@ class _Attempt:
         if self.fuel < 0:
             raise _GaveUpError
         subject = resolve(goal.args[self.language.judgments[goal.con].subject])
-        if len(self.running) > _DEEPEST:
+        if len(self.running) > _DEEPEST or self._rounds(subject) > _MOST_ROUNDS:
             return None
         self.running.append(subject)
         terms = None
@@ -92,6 +93,12 @@ class _Attempt:
             self.draft.undo(mark)
         self.running.pop()
         return terms
+
+    def _rounds(self, subject: Any) -> int:
+        """A loop's rule makes its subject anew for each round, but from the same operands."""
+        if type(subject) is not Node or not subject.args:
+            return 0
+        return sum(type(term) is Node and term.args == subject.args for term in self.running)
 
     def _attempts(self, goal: Node, subject: Any, want: Want) -> Iterable[tuple[Traits, Name | None, Want]]:
         if type(subject) is Hole:
@@ -166,6 +173,8 @@ class _Attempt:
             wanted = evolve(self.planner.premise_want(rule, premise, goal, bound, want, size), accepts=accepts)
         terms = tuple([UNKNOWN if i in outputs else instantiate(arg, bound) for i, arg in enumerate(premise.args)])
         results = self._derive(Node(premise.con, terms), wanted)
+        if results is None and wanted.otherwise:
+            results = self._derive(Node(premise.con, terms), evolve(wanted.otherwise, accepts=accepts))
         return results is not None and matches(results, bound)
 
     def _entered(self, rule: Traits, bound: Bindings) -> int:

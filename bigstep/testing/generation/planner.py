@@ -35,6 +35,8 @@ class Want:
     """If the value is about to be read through, what is wanted of its contents."""
     name: Name | None = None
     """The variable that the final read is to get a number from."""
+    otherwise: "Want | None" = None
+    """What to settle for, where this was only a preference."""
     accepts: Callable[[tuple[Any, ...]], bool] | None = None
     """Whether the rules above can go on with these results. Only rules without operands ask."""
 
@@ -50,9 +52,12 @@ class Planner:
         self.language, self.rules, self.style, self.random = language, rules, style, random
         every = [rule for group in rules.values() for rule in group]
         makers = [r for r in every if r.constructs or len(r.gives) == 1 or not (r.rule.premises or r.is_variable)]
-        self._makeable = frozenset[str]().union(*(rule.gives for rule in makers))
+        self._makeable = frozenset[str]().union(*(rule.gives for rule in makers if not rule.looked_up))
+        self._from_names = frozenset[str]().union(*(rule.gives for rule in makers if rule.looked_up))
+        """What can be made only of a variable, such as its address."""
         self._tested = frozenset[str]().union(*(rule.takes for rule in every if rule.branches))
         self._unread: list[Name] = []
+        self._last_read: Name | None = None
         self._scopes: dict[tuple[int, ...], tuple[Scope, object]] = {}
         self._calls: dict[Any, dict[str, str]] = {}
         """For each function's body, the heads that the metavariables had at its last call."""
@@ -84,16 +89,20 @@ class Planner:
             ordered = self.style.order(feasible, want.mode, sized.size, scope, takes_number=want.takes_number)
             if want.name is not None:
                 ordered.sort(key=lambda rule: (not rule.is_variable, rule.calls))
+            if ordered and ordered[0].loops:
+                yield from [(ordered[0], None, evolve(want, size=4))] * 3  # It takes luck to stop.
             if want.mode is Mode.RECURSION and sized.size <= 1:
-                ordered = [rule for rule in ordered if rule.recursive] * 3 + ordered  # It takes luck to stop.
+                ordered = [rule for rule in ordered if rule.recursive] * 3 + ordered
             for rule in ordered[: _RULES_TRIED if sized.size > 1 else None]:
-                yield from ((rule, name, sized) for name in self._names(rule, want, scope))
+                for name in self._names(rule, want, scope):
+                    self._last_read = name or self._last_read
+                    yield rule, name, sized
 
     def _fits(self, rule: Traits, hole: Hole, want: Want) -> bool:
         if (want.heads and not rule.gives & want.heads) or (rule.is_variable and NAME in hole.excluded):
             return False
         if want.name is not None:
-            return rule.is_variable or rule.reads or (rule.calls and not rule.looked_up)
+            return rule.is_variable or rule.reads or (rule.calls and want.takes_number and not rule.looked_up)
         if rule.combines:
             return want.number is None
         return not rule.writes or want.takes_number or self.random.random() < 0.15
@@ -108,7 +117,7 @@ class Planner:
             if rule.calls and (want.size <= 2 or want.reader or not want.heads & self._makeable):
                 return False
         is_at_hand = not rule.takes or INTEGER in rule.takes or rule.takes & scope.at_hand
-        return bool(is_at_hand or (want.size > 1 and rule.takes & self._makeable))
+        return bool(is_at_hand or (want.size > 1 and rule.takes & (self._makeable | self._from_names)))
 
     def _names(self, rule: Traits, want: Want, scope: Scope) -> list[Name] | list[None]:
         if not rule.is_variable:
@@ -121,9 +130,9 @@ class Planner:
         count, random, left = len(rule.operands), self.random, want.size - 1
         if left <= 0 and rule.calls:
             # A function's body is written at its first call, and has to be worth calling.
-            return [LEAVES_ONLY, *[-1] * (count - 2), random.choice([1, 1, 3]) + 2 * left]
+            return [1 if want.name else LEAVES_ONLY, *[-1] * (count - 2), random.choice([1, 1, 3]) + 2 * left]
         if left <= 0 and rule.reads and want.name:
-            return [left] * count
+            return [1 if self.random.random() < 0.4 else left] * count
         if left <= 0:
             return [LEAVES_ONLY if rule.reads or rule.writes else left - 1] * count
         if want.mode is Mode.SPINE and (rule.in_tail or rule.combines):
@@ -140,17 +149,25 @@ class Planner:
 
     def tail_want(self, rule: Traits, want: Want, size: int) -> Want:
         mode = Mode.ANY if want.mode is Mode.LITERAL or want.name else want.mode
+        if rule.loops and len(rule.operands) == 2:
+            self.style.assign_next, mode, size = self._last_read, Mode.EFFECT, 2
         if rule.recursive and self.style.recursion and mode is not Mode.RECURSION:
             mode, size = Mode.RECURSION, 3
         return evolve(want, size=size, mode=mode, name=None)
 
     def premise_want(self, rule: Traits, premise: Compound, goal: Node, bound: Bindings, want: Want, size: int) -> Want:
         position = self.language.judgments[premise.con].value
+        if rule.loops and position is not None:
+            return Want(3, Mode.TEST, heads_of(self.language, premise.args[position]))
+        if rule.loops:
+            # A loop only stops if its body writes what its test reads.
+            self.style.assign_next, size = self._last_read, self.random.choice([1, 1, 4])
         if position is None:
-            return Want(size, Mode.EFFECT, None)
+            return Want(size, Mode.SPINE if size > 5 else Mode.EFFECT, None)
         value = premise.args[position]
         is_first, is_last = (bool(rule.operands) and premise is rule.operands[end] for end in (0, -1))
         goes_on = want.mode is Mode.READ or (want.mode is Mode.SPINE and rule.combines and is_last)
+        goes_on = goes_on or (want.mode is Mode.TEST and is_first)
         mode = want.mode if goes_on and (is_first or not want.name) else Mode.ANY
         heads = heads_of(self.language, value)
         plain = Want(
@@ -173,7 +190,7 @@ class Planner:
             escapes = (
                 size == 1 and want.mode is Mode.SPINE and not kind & {INTEGER, ADDRESS} and self.random.random() < 0.6
             )
-            return evolve(plain, heads=kind, size=4 if escapes else size)
+            return evolve(plain, heads=kind, size=4 if escapes else size, otherwise=plain)
         return plain
 
     def _kind(self, rule: Traits, value: Var, goal: Node, bound: Bindings, size: int) -> frozenset[str]:
@@ -185,7 +202,7 @@ class Planner:
             return frozenset([earlier])
         if size <= LEAVES_ONLY:
             return heads & NUMBERS or heads
-        possible = heads & (self._makeable | scope.at_hand) or heads
+        possible = heads & (self._makeable | scope.at_hand | (self._from_names if scope.names else set())) or heads
         return self.style.kind(
             possible, stored=rule.changes_store and not rule.binds, first=rule.binds and not scope.names
         )

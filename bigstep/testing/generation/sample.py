@@ -19,8 +19,8 @@ from semantics.terms import Term, head
 PROGRAMS = 1000
 """How many a run tests unless told otherwise."""
 SIZES = (7, 8, 9, 10, 11, 12, 12, 14, 14, 16, 16, 18, 20, 24, 30, 55)
-_SMALL_AT_FIRST = 60
-_RELATIVES = 3
+_SMALL_AT_FIRST = 25
+_RELATIVES = 2
 _VARIATIONS = 3
 _LARGEST = 200
 
@@ -87,7 +87,7 @@ class Sample:
         return outcome
 
     def spoilt(self, outcome: Outcome) -> Outcome | None:
-        return self._admitted(self._variation.spoil(outcome.program))
+        return self._admitted(self._variation.spoil(outcome))
 
     def varied(self, outcome: Outcome) -> Outcome:
         """The program after those of a few variations that leave it with a result."""
@@ -97,19 +97,28 @@ class Sample:
                 outcome = self.admit(program) or outcome
         return outcome
 
+    def _family(self, outcome: Outcome, combinations: Iterator[Term]) -> Iterator[Outcome | None]:
+        """A generated program, and those made from it."""
+        variation = self._variation
+        relatives = [outcome, *(self.varied(outcome) for _ in range(_RELATIVES))]
+        yield from relatives
+        misbound = next(filter(None, map(variation.misbind, relatives[::-1])), None)
+        others = [misbound, variation.spoil(outcome) if self._random.random() < 0.6 else None]
+        others += [variation.pad(term, 2) for term in islice(combinations, 1)]
+        if self._random.random() < 0.25:
+            others.append(variation.pad(relatives[-1].program, self._random.randint(7, 9)))
+        yield from (self._admitted(program) for program in others if program is not None)
+
     def _stream(self) -> Iterator[Outcome]:
         """It ends when the language seems to have no more to give."""
         seen: set[object] = set()
+        combinations = iter(self._variation.combinations)
         failures = 0
         while failures < 100:
             small = len(seen) < _SMALL_AT_FIRST
-            made = self.generate(1 + len(seen) // 5 + failures // 5 if small else self._random.choice(SIZES))
+            made = self.generate(1 + len(seen) // 4 + failures // 5 if small else self._random.choice(SIZES))
             failures += 1
-            if made is None:
-                continue
-            relatives = [self.varied(made) for _ in range(0 if small else _RELATIVES)]
-            spoilt = self.spoilt(made) if len(seen) > 10 and self._random.random() < (0.3 if small else 0.9) else None
-            for outcome in filter(None, [made, *relatives, spoilt]):
+            for outcome in filter(None, [made] if small or made is None else self._family(made, combinations)):
                 if (identity := key(outcome.program)) in seen:
                     self.discarded["repeated"] += 1
                 else:

@@ -29,6 +29,8 @@ class Mode(Enum):
     """No variable: the function of a binding in the spine, or the argument that ends a recursion."""
     RECURSION = auto()
     """The body of a recursive function: a test, and a call in one of its branches."""
+    TEST = auto()
+    """The test of a loop."""
     ANY = auto()
 
 
@@ -56,6 +58,11 @@ class Style:
         self._variables = usable[: max(2, self.bindings + random.choice([-1, 0, 1, 3]))]
         self._main_names = next((sort for sort in language.grammar.sorts if sort.kind == "name"), None)
         self._label = Name(_OTHER_NAMES[0])
+        self.assign_next: Name | None = None
+        """The variable that a loop's body is to assign."""
+        forms = [form for form in language.judgments.values() if form.store]
+        self._reassigns = bool(forms) and all(form.environment is None for form in forms)
+        """Whether variables live in the state, so that a name that is in use is assigned, not shadowed."""
         self._low, self._high = random.choice([(0, 2), (0, 9), (-3, 9), (-20, 60), (1, 99), (1, 99)])
         self.recursion = int(random.random() < (0.6 if focus else 0.3))
         """How often a function may be entered again while it runs. One that is seldom stops, so few may try."""
@@ -63,8 +70,9 @@ class Style:
         self._bias = {
             rule: random.choice([0.4, 1, 1, 2.5]) * (4 if rule.name in focus else 1) for rule in language.rules
         }
-        self._boxes = random.choice([2, 4, 8]) * (4 if self.bindings > 9 else 1)
-        self._others = random.choice([0.3, 1, 2])
+        self._boxes = random.choice([2, 4, 8]) * (8 if self.bindings > 9 else 1)
+        self._plain_cells = random.choice([0.9, 0.9, 0.6, 0.25])
+        self._others = random.choice([0.5, 2, 5])
 
     def integer(self) -> int:
         if self._has_huge and self.random.random() < 0.3:
@@ -78,14 +86,19 @@ class Style:
             if self.random.random() < 0.25:
                 self._label = Name(self.random.choice(_OTHER_NAMES))
             return self._label
+        if wanted := self.assign_next:
+            self.assign_next = None
+            return wanted
         unused = [name for name in self._variables if name not in avoided]
+        if self._reassigns and avoided and self.random.random() < 0.6:
+            return self.random.choice([name for name in avoided if type(name) is Name] or self._variables)
         return self.random.choice(unused if unused and self.random.random() < 0.8 else self._variables)
 
     def kind(self, heads: frozenset[str], *, stored: bool, first: bool) -> frozenset[str]:
         """Which kind of value to bind or store. Mostly, the first binding holds state, and a cell a number."""
-        if stored and INTEGER in heads and self.random.random() < 0.8:
+        if stored and INTEGER in heads and self.random.random() < self._plain_cells:
             return frozenset([INTEGER])
-        if first and self.random.random() < 0.8 and (state := heads & {ADDRESS} or heads & {INTEGER}):
+        if first and self.random.random() < 0.7 and (state := heads & {ADDRESS} or heads & {INTEGER}):
             return state
         options = sorted(heads)
         weights = [
@@ -108,7 +121,7 @@ class Style:
         if rule.is_variable:
             return 0 if not scope.names or mode is Mode.LITERAL else 0.2 if mode is Mode.EFFECT else 4
         if not rule.operands and not rule.changes_store:
-            return 0.01 if mode in (Mode.READ, Mode.EFFECT, Mode.RECURSION) else 1.5
+            return 0.01 if mode in (Mode.READ, Mode.EFFECT, Mode.RECURSION, Mode.TEST) else 1.5
         if rule.constructs:
             return 0 if size < LEAVES_ONLY + 5 else 0.3 if size == 1 and mode is Mode.ANY else 1e-4
         if size < 0 or mode is Mode.LITERAL:
@@ -123,17 +136,21 @@ class Style:
         if rule.looked_up and not scope.names:
             return 0
         if rule.is_variable or not rule.operands:
-            return (2 if rule.is_variable else 0.7) / math.pow(size, 1.5)
+            return (2 if rule.is_variable else 0.01 if mode is Mode.TEST else 0.7) / math.pow(size, 1.5)
         if mode is Mode.RECURSION:
             return 10 if rule.branches else 0.1
         if mode is Mode.READ:
             return 1 if rule.combines else 1e-3
+        if rule.loops:
+            return 3 if scope.names else 0
         if mode is Mode.SPINE:
             if rule.binds:
                 return (40 if len(scope.names) < self.bindings else 1) / (
                     1 if len(rule.operands) > 1 else 2 if scope.names else 20
                 )
-            return 2 if rule.combines else 1.5 if rule.in_tail and not rule.loops else 0.05
+            return 2 if rule.combines else 0.4 if rule.branches else 1.5 if rule.in_tail else 0.05
+        if rule.writes and self._reassigns and len(scope.names) < self.bindings:
+            return 30
         if rule.writes or rule.reads:
             return 0.15 if not (scope.has_state or INTEGER in rule.takes) else 2 if rule.writes else 1
         if rule.calls and scope.has_code:

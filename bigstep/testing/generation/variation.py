@@ -1,20 +1,27 @@
 """New programs from a generated one, at a tenth of the cost, with writes and aliases where it has none."""
 
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
 from random import Random
 from typing import Any
 
 from bigstep.testing.generation.edits import Path, cost, positions, replace, stock_terms
-from bigstep.testing.traits import traits
+from bigstep.testing.outcomes import Outcome, evaluate, evaluates
+from bigstep.testing.traits import heads_of, traits
+from proofs.derivation import tour
 from semantics.language import Language
 from semantics.notation.grammar import Production
+from semantics.primitives import entries
 from semantics.rules import Compound
-from semantics.terms import INTEGER, NAME, Name, Node, Term, head, subterms
+from semantics.terms import NAME, Name, Node, Term, head, subterms
 
 
 class Variation:
     def __init__(self, language: Language, random: Random) -> None:
         self.language, self.random = language, random
         rules = [traits(language, rule) for rule in language.rules]
+        rules = [rule for rule in rules if rule.form is language.main]
         constructs = [
             (language.grammar.productions[r.subject.con], r) for r in rules if isinstance(r.subject, Compound)
         ]
@@ -39,7 +46,7 @@ class Variation:
         writes = [term for term in parts.values() if head(term) in self._writing and cost(term)[0] < 7]
         calls = [path for path, term in parts.items() if head(term) in self._calling]
         path = random.choice(list(parts))
-        if self._sequence and self._sequence.binds and calls and random.random() < 0.25:
+        if calls and random.random() < 0.25:
             return self._shadow(program, parts, random.choice(calls), names)
         if self._sequence and writes and random.random() < 0.75:
             write = random.choice(writes)
@@ -53,9 +60,27 @@ class Variation:
         """Around a call, bind anew some names that it does not mention."""
         term = parts[call]
         mentioned = {part for part in subterms(term) if type(part) is Name}
-        for name in [name for name in dict.fromkeys(names) if name not in mentioned][:3]:
-            term = self._after(self.random.randint(0, 99), term, name)
+        unmentioned = [name for name in dict.fromkeys([*names, Name("w")]) if name not in mentioned]
+        for name in self.random.sample(unmentioned, min(len(unmentioned), 2)):
+            term = self._let(name, self.random.randint(0, 99), term)
         return replace(program, call, term)
+
+    def _let(self, name: Name, first: Term, then: Term) -> Term:
+        """By a construct of its own, or else by calling a function."""
+        if self._sequence and self._sequence.binds:
+            return self._after(first, then, name)
+        call, function = self._application
+        return Node(call, (Node(function, (name, then)), first)) if call else then
+
+    @cached_property
+    def _application(self) -> tuple[str, str]:
+        """The constructs of a call that takes a number, and of its function; empty if there are none."""
+        for term in self.combinations:
+            match term:
+                case Node(call, (Node(function, (Name(), _)), int())) if call in self._calling:
+                    if evaluates(self.language, term):
+                        return call, function
+        return "", ""
 
     def _after(self, first: Term, then: Term, name: Name) -> Node:
         assert self._sequence
@@ -70,15 +95,86 @@ class Variation:
             return Node(term.con, tuple(map(self._renumbered, term.args)))
         return self.random.randint(0, 99) if isinstance(term, int) else term
 
-    def spoil(self, program: Term) -> Term:
-        """Put a value of any kind, or a name that may be out of scope, in the place of some part."""
-        language, random = self.language, self.random
-        places = positions(language, program)
-        path, _, sort = random.choice(places)
-        names = [term for _, term, _ in places if type(term) is Name] or [Name("x")]
-        values = [term for term in stock_terms(language) if head(term) in sort.heads and cost(term)[0] <= 3]
-        if NAME in sort.heads and (not values or random.random() < 0.45):
-            return replace(program, path, random.choice([*names, Name("w")]))
-        if INTEGER in sort.heads and random.random() < 0.4:
-            values = [0, 1, 1, 2]
+    def pad(self, program: Term, cells: int) -> Term:
+        """Allocate first, so that the program's own addresses are large, and small numbers are addresses."""
+        if self._sequence and self._allocation is not None:
+            for _ in range(cells):
+                program = self._after(self._allocation, program, Name("u"))
+        return program
+
+    def spoil(self, outcome: Outcome) -> Term:
+        """Put a value of any kind, or any name, in the place of a part that is evaluated."""
+        random, program = self.random, outcome.program
+        places = positions(self.language, program)
+        evaluated = {id(subject) for subject, _ in self._visits(outcome)}
+        reached = {path for path, term, _ in places if isinstance(term, Node) and id(term) in evaluated}
+        path, _, sort = random.choice([place for place in places if place[0][:-1] in reached] or places)
+        values = [term for term in self._values if head(term) in sort.heads]
+        if NAME in sort.heads and (not values or random.random() < 0.5):
+            return replace(program, path, random.choice([t for _, t, _ in places if type(t) is Name] or [Name("x")]))
         return replace(program, path, random.choice(values)) if values else program
+
+    def misbind(self, outcome: Outcome) -> Term | None:
+        """Use a name where it is bound for the caller, but not for the code that runs."""
+        unseen = {id(subject): names for subject, names in self._visits(outcome) if names}
+        places = positions(self.language, outcome.program)
+        terms = {path: term for path, term, _ in places}
+        options = [
+            (path, unseen[id(term)])
+            for path, term, sort in places
+            if id(term) in unseen and NAME in sort.heads and path
+            # A leaf may be the same object as others, so it is taken only as a whole body.
+            if isinstance(term, Node) or self.language.grammar.productions[terms[path[:-1]].con].binds
+        ]
+        if not options:
+            return None
+        path, names = self.random.choice(options)
+        return replace(outcome.program, path, self.random.choice(names))
+
+    def _visits(self, outcome: Outcome) -> Iterator[tuple[Term, list[Name]]]:
+        """Each term that is evaluated, with the names that are bound in the steps around it but not for it."""
+        around: list[list[Name]] = [[]]
+        for step, _, entering in (visit for root in outcome.finished for visit in tour(root)):
+            if not entering:
+                around.pop()
+                continue
+            form = self.language.judgments[step.form]
+            own = [] if form.environment is None else [name for name, _ in entries(step.terms[form.environment])]
+            unseen = [name for name in around[-1] if name not in own]
+            around.append(own + unseen)
+            yield step.terms[form.subject], unseen
+
+    @cached_property
+    def _models(self) -> list[Term]:
+        main = self.language.main
+        return [term for term in stock_terms(self.language) if main and head(term) in main.sorts[main.subject].heads]
+
+    @cached_property
+    def _values(self) -> list[Term]:
+        """A small program for each way to make a value."""
+        makers = [traits(self.language, rule) for rule in self.language.rules]
+        leaves = {
+            con
+            for rule in makers
+            if rule.constructs or not rule.rule.premises
+            for con in heads_of(self.language, rule.subject)
+        }
+        return [term for term in self._models if head(term) in leaves and evaluates(self.language, term)]
+
+    @cached_property
+    def _allocation(self) -> Term | None:
+        allocating = (term for term in sorted(self.combinations, key=cost) if evaluates(self.language, term))
+        return next((term for term in allocating if evaluate(self.language, term).answer.store), None)
+
+    @cached_property
+    def combinations(self) -> list[Term]:
+        """Each construct on each kind of value, so that every check that an interpreter must make is tried alone."""
+        made: list[Term] = []
+        for model in self._models:
+            if isinstance(model, Node):
+                sorts = [var.sort for var in self.language.grammar.productions[model.con].operands]
+                varied = [i for i, sort in enumerate(sorts) if sort.kind == "syntax"][:2]
+                options = [[v for v in self._values if i in varied and head(v) in s.heads] for i, s in enumerate(sorts)]
+                choices = (values or [arg] for values, arg in zip(options, model.args, strict=True))
+                made += [Node(model.con, args) for args in product(*choices)]
+        return self.random.sample(made, len(made))

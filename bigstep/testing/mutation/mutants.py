@@ -19,7 +19,7 @@ from bigstep.testing.mutation.surgery import (
     with_rules,
 )
 from bigstep.testing.outcomes import require_programs
-from bigstep.testing.traits import extension, heads_of, table_sort, traits
+from bigstep.testing.traits import extension, heads_of, store_sorts, table_sort, traits
 from semantics.language import Language
 from semantics.rules import Call, Compound, Condition, Pattern, Rule, Sort, Var, parts, variables
 
@@ -50,6 +50,7 @@ def mutants(language: Language) -> list[Mutant]:
 
 def _of_rule(language: Language, rule: Rule) -> Iterator[Mutant]:
     counts: Counter[str] = Counter()
+    unused = "" if rule.conclusion.con in _used_judgments(language) else "running a program never uses this judgment"
     seen = {(rule.premises, rule.conclusion)}
     for change in _Mutator(language, rule).changes():
         if (shape := (change.rule.premises, change.rule.conclusion)) in seen:
@@ -60,7 +61,34 @@ def _of_rule(language: Language, rule: Rule) -> Iterator[Mutant]:
         if change.goes_first:
             variant = evolve(variant, rules=tuple(sorted(variant.rules, key=lambda r: r is not change.rule)))
         name = f"{rule.name}/{change.kind}-{counts[change.kind]}"
-        yield Mutant(name, rule.name, f"{rule.name} {change.says}", variant, frozenset([rule.name]), change.equivalent)
+        yield Mutant(
+            name, rule.name, f"{rule.name} {change.says}", variant, frozenset([rule.name]), change.equivalent or unused
+        )
+
+
+def _only_passes_stores(language: Language) -> bool:
+    """Whether stores stand only as whole metavariables in the store's places, or are looked in."""
+    stores = store_sorts(language)
+    for rule in language.rules:
+        for line in lines(rule):
+            places = language.judgments[line.con].sorts if isinstance(line, Compound) else [None] * len(line.args)
+            if sum(sort in stores for sort in places) > 2:
+                return False
+            for sort, arg in zip(places, line.args, strict=True):
+                looked_in = [part.args[0] for part in parts(arg) if getattr(part, "function", "") == "lookup"]
+                is_whole = isinstance(arg, Var) and (sort in stores or getattr(line, "relation", "=") != "=")
+                inner = [var for var in variables(arg) if var.sort in stores]
+                if not is_whole and (sort in stores or len(inner) > sum(var in inner for var in looked_in)):
+                    return False
+    return True
+
+
+def _used_judgments(language: Language) -> list[str]:
+    used = [language.main.production.con] if language.main else list(language.judgments)
+    for con in used:
+        premises = (premise.con for rule in language.rules if rule.conclusion.con == con for premise in rule.judgments)
+        used += [other for other in dict.fromkeys(premises) if other not in used]
+    return used
 
 
 class _Mutator:
@@ -70,7 +98,7 @@ class _Mutator:
         self.store = form.sorts[form.store[0]] if form.store else None
         self.show = language.printer().show
         self.uses = list(uses(language, rule))
-        self.no_writes = "" if any(traits(language, r).changes_store for r in language.rules) else _NO_WRITES
+        self.no_writes = _NO_WRITES if _only_passes_stores(language) else ""
 
     def changes(self) -> Iterator[_Change]:
         yield from self._older_stores()
@@ -89,7 +117,7 @@ class _Mutator:
         subject = premise.args[self.language.judgments[premise.con].subject]
         own = [var for var in variables(self.traits.subject) if var.sort.kind in ("syntax", "list")]
         if subject == self.traits.subject:
-            return "itself again"
+            return "the next round"
         if subject not in own:
             return f"the part {self.show(subject)}" if set(variables(subject)) <= set(own) else "the function's body"
         assert isinstance(subject, Var)
@@ -240,9 +268,17 @@ class _Mutator:
                 )
             elif all(var in known_before(self.language, self.rule, line) for var in variables(condition)):
                 rest = [part for index, part in enumerate(lines(self.rule)) if index != line]
-                lookup = Call("lookup", condition.args[::-1])
-                implied = condition.relation == "∈" and any(lookup in parts(part) for part in rest)
-                reason = f"the rule also uses {self.show(lookup)}, which has no value unless {text}" if implied else ""
-                yield _Change(
-                    "dropped-condition", from_lines(self.rule, rest), f"does not check that {text}", reason, not implied
-                )
+                partial = next((call for part in rest for call in parts(part) if _needs(call, condition)), None)
+                reason = f"the rule also uses {self.show(partial)}, which has no value unless {text}" if partial else ""
+                says = f"does not check that {text}"
+                yield _Change("dropped-condition", from_lines(self.rule, rest), says, reason, goes_first=not partial)
+
+
+def _needs(part: object, condition: Condition) -> bool:
+    """Whether this is a call that has a value just where the condition holds."""
+    match part, condition:
+        case Call("lookup", args), Condition("∈", operands):
+            return args == operands[::-1]
+        case Call("div" | "mod", (_, divisor)), Condition("≠", operands):
+            return operands in ((divisor, 0), (0, divisor))
+    return False
