@@ -5,10 +5,14 @@ into that step. It never derives anything. It trusts:
 
 - the rules, as the rule-file reader gives them;
 - `semantics.terms`, for equality and maps, and `semantics.primitives`, for side conditions;
-- that the operands of every term have the sorts that its constructor asks for, as the readers ensure.
+- that every node and judgment has the operands that its production asks for, as the readers ensure.
+
+The terms of a step and of its premises are put in one row, and so are the rule's patterns. Being an
+instance is then a list of tests on positions in that row, which is worked out once for each rule.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from attrs import frozen
@@ -17,11 +21,8 @@ from proofs.derivation import Step
 from semantics import limits
 from semantics.language import Language
 from semantics.primitives import FUNCTIONS, RELATIONS, UndefinedError, fresh
-from semantics.rules import Call, Compound, Condition, Rule, Var
+from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var
 from semantics.terms import INTEGER, UNKNOWN, Address, Map, Node, equal, subterms
-
-Bound = dict[str, Any]
-Computed = list[tuple[Call, Any]]
 
 
 @frozen
@@ -38,26 +39,26 @@ class Report:
 
 
 def check(language: Language, root: Step) -> Report:
-    count, most = 0, limits.current().steps
+    # A step that names no rule may be an instance of any; a hole is an instance of none.
+    named: dict[str | None, list[_Test]] = {None: []}
     wrong: list[Step] = []
     unfinished: list[Step] = []
-    named: dict[str | None, Sequence[Rule]] = {None: (), "": language.rules}
     todo = [root]
-    while todo:
+    for count in range(1, limits.current().steps + 1):
         step = todo.pop()
         todo += step.premises[::-1]
-        count += 1
-        if count > most:
-            raise limits.too_many_steps("the derivation has more steps than that", step.at)
         if step.rule not in named:
-            named[step.rule] = [rule] if (rule := language.rule(step.rule or "")) else []
-        for rule in named[step.rule]:
-            if is_instance(rule, step):
+            rules = [language.rule(step.rule)] if step.rule else language.rules
+            named[step.rule] = [_test(rule) for rule in rules if rule]
+        for test in named[step.rule]:
+            if test.accepts(step):
                 break
         else:
             is_open = step.rule is None or any(UNKNOWN in part.terms for part in (step, *step.premises))
             (unfinished if is_open else wrong).append(step)
-    return Report(count, wrong, unfinished)
+        if not todo:
+            return Report(count, wrong, unfinished)
+    raise limits.too_many_steps("the derivation has more steps than that", todo[-1].at)
 
 
 def concludes(root: Step, goal: Node) -> bool:
@@ -68,105 +69,126 @@ def concludes(root: Step, goal: Node) -> bool:
 
 
 def is_instance(rule: Rule, step: Step) -> bool:
-    """First match the shapes, which gives most metavariables their values; then check what is computed."""
-    bound: Bound = {}
-    computed: Computed = []
-    if rule.conclusion.con != step.form or len(rule.judgments) != len(step.premises):
-        return False
-    if not _match(rule.conclusion.args, step.terms, bound, computed):
-        return False
-    for index, premise in enumerate(step.premises):
-        pattern = rule.judgments[index]
-        if pattern.con != premise.form or not _match(pattern.args, premise.terms, bound, computed):
+    return _test(rule).accepts(step)
+
+
+@lru_cache(maxsize=1000)
+def _test(rule: Rule) -> "_Test":
+    return _Test(rule)
+
+
+class _Shape:
+    """What some patterns ask of the terms in their positions. Making it adds the patterns to the rule's row."""
+
+    def __init__(self, patterns: Sequence[Pattern], row: list[Pattern]) -> None:
+        self.constructors: list[tuple[int, str]] = []
+        self.sorts: list[tuple[int, frozenset[str]]] = []
+        self.repeats: list[tuple[int, int]] = []
+        position = len(row)
+        row += patterns
+        while position < len(row):
+            pattern = row[position]
+            if isinstance(pattern, Compound):
+                self.constructors.append((position, pattern.con))
+                row += pattern.args
+            elif isinstance(pattern, Var) and row.index(pattern) == position:
+                self.sorts.append((position, pattern.sort.heads))
+            elif isinstance(pattern, Var):
+                self.repeats.append((position, row.index(pattern)))
+            position += 1
+
+    def fits(self, terms: list[Any]) -> bool:
+        """The operands of each constructor join the row, just as its pattern's did."""
+        for position, con in self.constructors:
+            if getattr(terms[position], "con", INTEGER) != con:
+                return False
+            terms += terms[position].args
+        for position, heads in self.sorts:
+            if getattr(terms[position], "con", INTEGER) not in heads:
+                return False
+        for position, first in self.repeats:  # noqa: SIM110 (a generator would double the kernel's time)
+            if terms[position] is not terms[first] and not equal(terms[position], terms[first]):
+                return False
+        return True
+
+
+class _Test:
+    """Whether a step is an instance of one rule."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.form, self.conditions = rule.conclusion.con, rule.conditions
+        self.premise_forms = [premise.con for premise in rule.judgments]
+        row: list[Pattern] = []
+        self.shape = _Shape([arg for judgment in (rule.conclusion, *rule.judgments) for arg in judgment.args], row)
+        # Two kinds of side condition bring a term into the row: `P = ...`, and `a ∉ dom(M)` where
+        # the address shows nowhere but inside calls.
+        self.brought = [
+            _Shape(c.args[:1], row)
+            if c.relation == "=" or (c.relation == "∉" and isinstance(c.args[0], Var) and c.args[0] not in row)
+            else None
+            for c in rule.conditions
+        ]
+        self.positions = {var.name: row.index(var) for var in row if isinstance(var, Var)}
+        # A call cannot be taken apart. It is computed last, when every metavariable has its value.
+        self.computed = [(position, p) for position, p in enumerate(row) if isinstance(p, Call | int)]
+
+    def accepts(self, step: Step) -> bool:
+        terms, forms = [*step.terms], []
+        for premise in step.premises:
+            terms += premise.terms
+            forms.append(premise.form)
+        if step.form != self.form or forms != self.premise_forms or not self.shape.fits(terms):
             return False
-    return not (computed or rule.conditions or step.conditions) or _holds(rule, 0, step, bound, computed)
+        return not (self.conditions or self.computed or step.conditions) or self._holds(0, terms, step)
 
+    def _holds(self, first: int, terms: list[Any], step: Step) -> bool:
+        """The side conditions from the `first` on, then the calls, then the conditions that the step writes out."""
+        try:
+            for index in range(first, len(self.conditions)):
+                condition, shape = self.conditions[index], self.brought[index]
+                right = condition.sort.heads if condition.sort else self._value(condition.args[1], terms)
+                if shape is None:
+                    if not RELATIONS[condition.relation](self._value(condition.args[0], terms), right):
+                        return False
+                elif condition.relation == "=":
+                    terms.append(right)
+                    if not shape.fits(terms):
+                        return False
+                else:
+                    # A guess can do no harm: it is checked like any address that the step shows.
+                    guesses = (address for address in _guesses(step, terms, right) if RELATIONS["∉"](address, right))
+                    return any(self._holds(index + 1, [*terms, address], step) for address in guesses)
+            for position, pattern in self.computed:
+                if not equal(self._value(pattern, terms), terms[position]):
+                    return False
+            return not step.conditions or all(self._has(written, terms) for written in step.conditions)
+        except UndefinedError:
+            return False
 
-def _match(patterns: tuple[Any, ...], terms: tuple[Any, ...], bound: Bound, computed: Computed) -> bool:
-    """A call cannot be taken apart, so it is set aside in `computed` with the term that it should give."""
-    for index, pattern in enumerate(patterns):
-        term = terms[index]
+    def _value(self, pattern: Any, terms: list[Any]) -> Any:
         if type(pattern) is Var:
-            if pattern.name in bound:
-                if bound[pattern.name] is not term and not equal(bound[pattern.name], term):
-                    return False
-            elif getattr(term, "con", INTEGER) in pattern.sort.heads:
-                bound[pattern.name] = term
-            else:
-                return False
-        elif type(pattern) is Compound:
-            if (
-                type(term) is not Node
-                or term.con != pattern.con
-                or not _match(pattern.args, term.args, bound, computed)
-            ):
-                return False
-        elif type(pattern) is Call:
-            computed.append((pattern, term))
-        elif not equal(pattern, term):
-            return False
-    return True
+            return terms[self.positions[pattern.name]]
+        if type(pattern) is int:
+            return pattern
+        args = []
+        for arg in pattern.args:
+            args.append(terms[self.positions[arg.name]] if type(arg) is Var else self._value(arg, terms))
+        return Node(pattern.con, tuple(args)) if type(pattern) is Compound else FUNCTIONS[pattern.function](*args)
 
-
-def _holds(rule: Rule, first: int, step: Step, bound: Bound, computed: Computed) -> bool:
-    """Whether the side conditions from `first` on hold, the calls give what is written, and so on."""
-    try:
-        for index in range(first, len(rule.conditions)):
-            condition = rule.conditions[index]
-            left = condition.args[0]
-            if condition.relation == "=":
-                # Matching, since this may be what gives the left side's metavariables their values.
-                if not _match((left,), (_value(condition.args[1], bound),), bound, computed):
-                    return False
-            elif condition.relation == "∉" and type(left) is Var and left.name not in bound:
-                # The address shows only inside calls. A guess does no harm: each is checked like the rest.
-                return any(
-                    _holds(rule, index, step, {**bound, left.name: address}, list(computed))
-                    for address in _guesses(step, computed, _value(condition.args[1], bound))
-                )
-            elif not RELATIONS[condition.relation](*_operands(condition, bound)):
-                return False
-        for call, term in computed:
-            if not equal(_value(call, bound), term):
-                return False
-        return all(any(_states(written, own, bound) for own in rule.conditions) for written in step.conditions)
-    except UndefinedError:
+    def _has(self, written: Condition, terms: list[Any]) -> bool:
+        """Whether a side condition that the step writes out is one of the rule's, which have been found to hold."""
+        for own in self.conditions:
+            if own.relation == written.relation and own.sort is written.sort:
+                values = [self._value(arg, terms) for arg in own.args]
+                orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]
+                if any(all(map(equal, written.args, order)) for order in orders):
+                    return True
         return False
 
 
-def _value(pattern: Any, bound: Bound) -> Any:
-    if type(pattern) is Var:
-        return bound[pattern.name]
-    if type(pattern) is int:
-        return pattern
-    args = [bound[arg.name] if type(arg) is Var else _value(arg, bound) for arg in pattern.args]
-    return Node(pattern.con, tuple(args)) if type(pattern) is Compound else FUNCTIONS[pattern.function](*args)
-
-
-def _operands(condition: Condition, bound: Bound) -> list[Any]:
-    operands = [_value(arg, bound) for arg in condition.args]
-    return [*operands, condition.sort.heads] if condition.sort else operands
-
-
-def _states(written: Condition, own: Condition, bound: Bound) -> bool:
-    """Whether a side condition that the step writes out is this one of its rule."""
-    if written.relation != own.relation or written.sort is not own.sort:
-        return False
-    values = [_value(arg, bound) for arg in own.args]
-    orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]
-    return any(all(map(equal, written.args, order)) for order in orders)
-
-
-def _guesses(step: Step, computed: Computed, store: Any) -> Iterator[Address]:
+def _guesses(step: Step, terms: list[Any], store: Any) -> Iterator[Address]:
     """Every address that the step shows, the likeliest first, and one that it need not show."""
-    shown = [term for _, term in computed]
-    yield from (term.key for term in shown if type(term) is Map and type(term.key) is Address)
+    yield from (term.key for term in terms if type(term) is Map and type(term.key) is Address)
     written: list[Any] = [arg for condition in step.conditions for arg in condition.args]
-    everything = (
-        *shown,
-        *written,
-        *step.terms,
-        *(term for premise in step.premises for term in premise.terms),
-    )
-    yield from (term for term in subterms(*everything) if type(term) is Address)
+    yield from (term for term in subterms(*written, *terms) if type(term) is Address)
     yield fresh(store)

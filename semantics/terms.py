@@ -98,6 +98,8 @@ def equal(left: Any, right: Any) -> bool:
     """Structural equality. Shared parts are compared once."""
     if left is right:
         return True
+    if type(left) is int:
+        return type(right) is int and left == right
     todo = [(left, right)]
     seen = set()
     while todo:

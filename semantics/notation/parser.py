@@ -102,7 +102,8 @@ class Parser:
         while True:
             left, position = best
             kind = kinds[position]
-            forms = table.infix.get(kind)
+            # `div` and `mod` are operators in arithmetic, and names everywhere else.
+            forms = table.infix.get(self.texts[position] if sort is builtin.ARITHMETIC else kind)
             if forms is None:
                 starts_operand = kind in _OPERAND_KINDS or (kind in table.prefix and kind != "{")
                 if not (table.juxtaposed and starts_operand and self.continues(position)):

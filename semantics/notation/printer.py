@@ -187,7 +187,7 @@ class Printer:
         form = next(form for form in production.forms if _fits(form, term))
         parts: Parts = []
         for item in form.items:
-            if item.spaced:
+            if item.spaced and parts:
                 parts.append(SPACE)
             parts.append(Operand(values[id(item.var)], item) if isinstance(item, Slot) else self._literal(item.text))
         return [_OPEN, *parts, _CLOSE] if slot and _needs_brackets(form, slot) else parts

@@ -75,7 +75,9 @@ def _only_passes_stores(language: Language) -> bool:
             if sum(sort in stores for sort in places) > 2:
                 return False
             for sort, arg in zip(places, line.args, strict=True):
-                looked_in = [part.args[0] for part in parts(arg) if getattr(part, "function", "") == "lookup"]
+                looked_in = [
+                    part.args[0] for part in parts(arg) if isinstance(part, Call) and part.function == "lookup"
+                ]
                 is_whole = isinstance(arg, Var) and (sort in stores or getattr(line, "relation", "=") != "=")
                 inner = [var for var in variables(arg) if var.sort in stores]
                 if not is_whole and (sort in stores or len(inner) > sum(var in inner for var in looked_in)):

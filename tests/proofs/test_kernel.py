@@ -1,0 +1,284 @@
+"""Each thing that the kernel accepts, beside the nearest things that it must reject."""
+
+import pytest
+from attrs import evolve
+
+from proofs import kernel
+from proofs.derivation import Step
+from proofs.text_reader import read_text
+from semantics.errors import LimitError, Source
+from semantics.limits import limits
+from semantics.programs import read_goal
+from semantics.rulefile.loading import load_language, read_language
+
+ODD = read_language(
+    Source(
+        "odd.rules",
+        """
+extends bfae
+syntax
+  e ::= ... | waste(e) | hide(e) | twice(e) | half(e) | same(e, e) | second(e) | below(e, e) | big | pick(e)
+  v ::= ... | pair(v, v)
+judgment
+  v is good
+  v is fine
+rules
+
+σ, M ⊢ e ⇒ v, M′    a ∉ dom(M′)
+--- Waste
+σ, M ⊢ waste(e) ⇒ v, M′
+
+σ, M ⊢ e ⇒ a1, M′    a ∉ dom(M′)    a ≠ a1
+--- Hide
+σ, M ⊢ hide(e) ⇒ 0, M′[a1 ↦ pair(a, 0)]
+
+σ, M ⊢ e ⇒ v, M′    a1 ∉ dom(M′)    a2 ∉ dom(M′[a1 ↦ v])
+--- Twice
+σ, M ⊢ twice(e) ⇒ 0, M′[a1 ↦ v][a2 ↦ 0]
+
+σ, M ⊢ e ⇒ n, M′    n1 = 8 div n    n1 < 5    n ≤ 100
+--- Half
+σ, M ⊢ half(e) ⇒ n1, M′
+
+σ, M ⊢ e1 ⇒ v, M1    σ, M1 ⊢ e2 ⇒ v, M2    v is not an integer
+--- Same
+σ, M ⊢ same(e1, e2) ⇒ v, M2
+
+σ, M ⊢ e ⇒ a, M′    pair(v1, n) = M′(a)    v1 is good
+--- Second
+σ, M ⊢ second(e) ⇒ n + 1, M′
+
+σ, M ⊢ e1 ⇒ n1, M1    σ, M1 ⊢ e2 ⇒ n2, M2    n1 < n2
+--- Below
+σ, M ⊢ below(e1, e2) ⇒ n1, M2
+
+--- Big
+σ, M ⊢ big ⇒ 1000, M
+
+σ, M ⊢ e ⇒ a, M′    a ∉ dom(M)
+--- Pick
+σ, M ⊢ pick(e) ⇒ a, M′
+
+--- Good
+v is good
+
+--- Fine
+v is fine
+""",
+    )
+)
+LANGUAGES = {"odd": ODD, **{name: load_language(name) for name in ("bfae", "bcfae", "mfae+cbr", "copl-evalrefml3")}}
+
+
+def read(language, text):
+    root, errors = read_text(LANGUAGES[language], Source("d.drv", text))
+    assert not errors, errors
+    return root
+
+
+def root_is_right(language, text):
+    """The premises are holes, so that only the root is judged."""
+    root = read(language, text)
+    report = kernel.check(LANGUAGES[language], root)
+    assert not report.valid or not root.premises
+    return root not in report.wrong + report.open
+
+
+ADD = "∅, ∅ ⊢ 1 + 2 ⇒ 3, [@1 ↦ 7] by Add { ∅, ∅ ⊢ 1 ⇒ 1, [@1 ↦ 5] ?; ∅, [@1 ↦ 5] ⊢ 2 ⇒ 2, [@1 ↦ 7] ? }"
+NEW = "∅, ∅ ⊢ ref 1 ⇒ @9, [@1 ↦ 5, @9 ↦ 1] by NewBox { ∅, ∅ ⊢ 1 ⇒ 1, [@1 ↦ 5] ? }"
+CALL = """∅, ∅ ⊢ f 1 ⇒ 2, ∅ by App { ∅, ∅ ⊢ f ⇒ ⟨λx.y, [y ↦ @1]⟩, ∅ ?; ∅, ∅ ⊢ 1 ⇒ 1, [@1 ↦ 5] ?;
+          [y ↦ @1, x ↦ @7], [@1 ↦ 5, @7 ↦ 1] ⊢ y ⇒ 2, ∅ ? }"""
+UPDATED = CALL.replace("[@1 ↦ 5, @7 ↦ 1]", "[@1 ↦ 5][@7 ↦ 1]")
+ZERO = "∅, ∅ ⊢ if0 x then 1 else 2 ⇒ 1, ∅ by If0T { ∅, ∅ ⊢ x ⇒ 0, ∅ ?; ∅, ∅ ⊢ 1 ⇒ 1, ∅ ? }"
+OTHER = "∅, ∅ ⊢ if0 x then 1 else 2 ⇒ 2, ∅ by If0F { ∅, ∅ ⊢ x ⇒ 5, ∅ ?; 5 ≠ 0; ∅, ∅ ⊢ 2 ⇒ 2, ∅ ? }"
+WASTE = "∅, ∅ ⊢ waste(1) ⇒ 1, [@1 ↦ 5] by Waste { ∅, ∅ ⊢ 1 ⇒ 1, [@1 ↦ 5] ? }"
+HIDE = "∅, ∅ ⊢ hide(x) ⇒ 0, [@1 ↦ pair(@k, 0), @2 ↦ 0] by Hide { ∅, ∅ ⊢ x ⇒ @1, [@1 ↦ 5, @2 ↦ 0] ? }"
+TWICE = "∅, ∅ ⊢ twice(1) ⇒ 0, [@3 ↦ 0, @8 ↦ 1] by Twice { ∅, ∅ ⊢ 1 ⇒ 1, ∅ ? }"
+HALF = "∅, ∅ ⊢ half(x) ⇒ 4, ∅ by Half { ∅, ∅ ⊢ x ⇒ 2, ∅ ? }"
+SAME = "∅, ∅ ⊢ same(x, y) ⇒ pair(1, 2), ∅ by Same { ∅, ∅ ⊢ x ⇒ pair(1, 2), ∅ ?; ∅, ∅ ⊢ y ⇒ pair(1, 2), ∅ ? }"
+SECOND = """∅, ∅ ⊢ second(x) ⇒ 3, [@1 ↦ pair(1, 2)] by Second { ∅, ∅ ⊢ x ⇒ @1, [@1 ↦ pair(1, 2)] ?; 1 is good ? }"""
+BELOW = "∅, ∅ ⊢ below(1, 2) ⇒ 1, ∅ by Below { ∅, ∅ ⊢ 1 ⇒ 1, ∅ ?; ∅, ∅ ⊢ 2 ⇒ 2, ∅ ?; 1 < 2 }"
+PICK = "∅, [@2 ↦ 0] ⊢ pick(x) ⇒ @1, ∅ by Pick { ∅, [@2 ↦ 0] ⊢ x ⇒ @1, ∅ ? }"
+BY_VALUE = CALL.replace("; ∅, ∅ ⊢ 1 ⇒", "; 1 is not a name; ∅, ∅ ⊢ 1 ⇒")
+
+
+def written(text, condition):
+    return text.replace("? }", f"?; {condition} }}")
+
+
+# A language, a step that is right, and edits that each make it wrong.
+CASES = [
+    ("bfae", "∅, ∅ ⊢ 1 ⇒ 1, ∅ by Num {}", [("⇒ 1", "⇒ 2"), ("1, ∅", "1, [@1 ↦ 1]"), ("Num", "Id"), ("Num", "Nim")]),
+    ("bfae", "∅, ∅ ⊢ 1 ⇒ 1, ∅ by nUM {}", [("{}", "{ ∅, ∅ ⊢ 1 ⇒ 1, ∅ ? }"), ("{}", "{ 1 ≠ 0 }")]),
+    ("bfae", "∅, ∅ ⊢ 1000 ⇒ 1000, ∅", [("⇒ 1000", "⇒ 1001")]),
+    ("bfae", "[x ↦ 1], ∅ ⊢ x ⇒ 1, ∅ by Id {}", [("⊢ x", "⊢ y"), ("⇒ 1", "⇒ 2"), ("⇒ 1", "⇒ @1"), ("⊢ x", "⊢ 1")]),
+    ("bfae", "[x ↦ 1], ∅ ⊢ x ⇒ 1, ∅", [("⊢ x", "⊢ y")]),
+    ("bfae", "∅, ∅ ⊢ λx.1 ⇒ ⟨λx.1, ∅⟩, ∅ by Fun {}", [("⟨λx", "⟨λy"), ("1, ∅⟩", "2, ∅⟩"), ("∅⟩", "[x ↦ 1]⟩")]),
+    (
+        "bfae",
+        ADD,
+        [
+            ("⇒ 3", "⇒ 4"),
+            ("1 + 2", "1 - 2"),
+            ("1 + 2", "2 + 1"),
+            ("3, [@1 ↦ 7]", "3, [@1 ↦ 5]"),
+            ("∅, [@1 ↦ 5] ⊢", "∅, ∅ ⊢"),
+            ("∅, [@1 ↦ 5] ⊢", "[x ↦ 1], [@1 ↦ 5] ⊢"),
+            ("1 ⇒ 1", "1 ⇒ @1"),
+            ("; ∅, [@1 ↦ 5] ⊢ 2 ⇒ 2, [@1 ↦ 7] ?", ""),
+            ("? }", "?; ∅, ∅ ⊢ 1 ⇒ 1, ∅ ? }"),
+        ],
+    ),
+    ("bfae", NEW, [("⇒ @9", "⇒ @8"), ("@9 ↦ 1", "@9 ↦ 2"), ("@9, [@1 ↦ 5, @9 ↦ 1]", "@1, [@1 ↦ 1]"), ("@1 ↦ 5, ", "")]),
+    ("bfae", written(NEW, "@9 ∉ dom([@1 ↦ 5])"), [("@9 ∉", "@8 ∉"), ("dom([@1 ↦ 5])", "dom(∅)"), ("@9 ∉", "@9 ∈")]),
+    ("bfae", written(NEW, "@9 ∉ dom([@1 ↦ 5]); @9 ∉ dom([@1 ↦ 5])"), [("; @9 ∉ dom([@1 ↦ 5]) }", "; @1 ∉ dom(∅) }")]),
+    ("bcfae", CALL, [("x ↦ @7", "x ↦ @8"), ("x ↦ @7], [@1 ↦ 5, @7 ↦ 1]", "x ↦ @1], [@1 ↦ 1]"), ("y ↦ @1, ", "")]),
+    (
+        "bcfae",
+        UPDATED,
+        [("x ↦ @7], [@1 ↦ 5][@7", "x ↦ @1], [@1 ↦ 5][@1"), ("[@7 ↦ 1]", "[@7 ↦ 2]"), ("⟨λx.y, [y ↦ @1]⟩", "1")],
+    ),
+    ("bcfae", ZERO, [("x ⇒ 0", "x ⇒ 1"), ("x ⇒ 0", "x ⇒ @0"), ("If0T", "If0F")]),
+    ("bcfae", OTHER, [("⇒ 5, ∅ ?; 5 ≠ 0", "⇒ 0, ∅ ?"), ("5 ≠ 0", "6 ≠ 0"), ("5 ≠ 0", "5 > 0"), ("5 ≠ 0", "5 = 0")]),
+    ("bcfae", OTHER.replace("5 ≠ 0", "0 ≠ 5"), [("0 ≠ 5", "1 ≠ 5")]),
+    ("bcfae", "[x ↦ @1], [@1 ↦ 5] ⊢ x ⇒ 5, [@1 ↦ 5] by Id { @1 ∈ dom([@1 ↦ 5]) }", [("x ↦ @1", "x ↦ @2")]),
+    ("mfae+cbr", BY_VALUE, [("1 is not a name", "2 is not a name"), ("1 is not a name", "1 is not a function")]),
+    (
+        "mfae+cbr",
+        CALL,
+        [
+            (
+                "f 1 ⇒ 2, ∅ by App { ∅, ∅ ⊢ f ⇒ ⟨λx.y, [y ↦ @1]⟩, ∅ ?; ∅, ∅ ⊢ 1",
+                "f z ⇒ 2, ∅ by App { ∅, ∅ ⊢ f ⇒ ⟨λx.y, [y ↦ @1]⟩, ∅ ?; ∅, ∅ ⊢ z",
+            )
+        ],
+    ),
+    ("odd", WASTE, [("⇒ 1, [@1 ↦ 5] by", "⇒ 1, [@1 ↦ 5, @2 ↦ 1] by")]),
+    ("odd", written(WASTE, "@x ∉ dom([@1 ↦ 5])"), [("@x ∉", "@1 ∉")]),
+    ("odd", HIDE, [("@k", "@1"), ("@k", "@2"), ("@k, 0", "@k, 1"), ("@k", "3")]),
+    ("odd", TWICE, [("@3 ↦ 0, ", ""), ("@3 ↦ 0, @8 ↦ 1", "@3 ↦ 0"), ("@3 ↦ 0", "@3 ↦ 1")]),
+    ("odd", HALF, [("⇒ 4", "⇒ 3"), ("x ⇒ 2", "x ⇒ 0"), ("4, ∅ by Half { ∅, ∅ ⊢ x ⇒ 2", "8, ∅ by Half { ∅, ∅ ⊢ x ⇒ 1")]),
+    ("odd", HALF.replace("⇒ 4", "⇒ 0").replace("⇒ 2", "⇒ 100"), [("100", "101")]),
+    ("odd", written(HALF, "4 = 8 div 2; 2 ≤ 100"), [("4 = 8 div 2", "4 = 5"), ("2 ≤ 100", "100 ≤ 2")]),
+    ("odd", SAME, [("y ⇒ pair(1, 2)", "y ⇒ pair(1, 3)"), ("pair(1, 2)", "1")]),
+    (
+        "odd",
+        SECOND,
+        [
+            ("⇒ 3", "⇒ 2"),
+            ("pair(1, 2)", "5"),
+            ("pair(1, 2)", "pair(1, @1)"),
+            ("1 is good", "2 is good"),
+            ("is good", "is fine"),
+            ("⇒ @1", "⇒ @2"),
+        ],
+    ),
+    ("odd", written(SECOND, "pair(1, 2) = pair(1, 2)"), [("= pair(1, 2)", "= pair(2, 1)")]),
+    ("odd", BELOW, [("1 < 2", "2 < 1")]),
+    ("odd", PICK, [("@2 ↦ 0", "@1 ↦ 0")]),
+    ("odd", "∅, ∅ ⊢ big ⇒ 1000, ∅ by Big {}", [("1000", "999"), ("1000", "1001")]),
+    ("odd", "1 is good by Good {}", [("good", "fine"), ("Good", "Fine")]),
+    ("odd", "1 is fine by Fine {}", [("fine", "good")]),
+    ("copl-evalrefml3", "1 less than 2 is true by B-Lt {}", [("true", "false"), ("than 2", "than 1")]),
+    ("copl-evalrefml3", "2 times 3 is 6 by B-Mult {}", [("times", "plus")]),
+    (
+        "copl-evalrefml3",
+        "@l = 1 / |- ref 2 evalto @m / @l = 1, @m = 2 by E-Ref { @l = 1 / |- 2 evalto 2 / @l = 1 ? }",
+        [("@m", "@l"), ("@l = 1, @m = 2", "@m = 2, @l = 1")],
+    ),
+]
+
+
+@pytest.mark.parametrize(("language", "text", "edits"), CASES)
+def test_a_right_step_is_accepted_and_its_neighbours_are_not(language, text, edits):
+    assert root_is_right(language, text)
+    for old, new in edits:
+        assert old in text
+        root = read(language, text.replace(old, new))
+        assert kernel.check(LANGUAGES[language], root).wrong == [root], (old, new)
+
+
+def test_terms_that_are_equal_need_not_be_one_object():
+    root = read("bfae", "[x ↦ 1], [@1 ↦ ⟨λx.x, ∅⟩] ⊢ 1000 ⇒ 1000, ∅ by Num {}")
+    same, other = (read("bfae", f"∅, [@1 ↦ ⟨λx.{body}, ∅⟩] ⊢ 1 ⇒ 1, ∅").terms[1] for body in "xy")
+    number = LANGUAGES["bfae"].rule("Num")
+    assert kernel.is_instance(number, evolve(root, terms=(*root.terms[:4], same)))
+    assert not kernel.is_instance(number, evolve(root, terms=(*root.terms[:4], other)))
+
+
+def test_names_and_forms_are_compared_by_their_text():
+    root = read("bfae", "∅, ∅ ⊢ λx.1 ⇒ ⟨λx.1, ∅⟩, ∅ by Fun {}")
+    function = evolve(root.terms[2], con="".join(root.terms[2].con))
+    copy = evolve(root, form="".join(root.form), terms=(*root.terms[:2], function, *root.terms[3:]))
+    assert kernel.check(LANGUAGES["bfae"], copy).valid
+    assert kernel.concludes(copy, root.judgment)
+
+
+OUTLINE = """
+∅, ∅ ⊢ (1 + 2) + (3 + 4) ⇒ 10, ∅
+  ∅, ∅ ⊢ 1 + 2 ⇒ 3, ∅
+    ∅, ∅ ⊢ 1 ⇒ 1, ∅
+    ∅, ∅ ⊢ 2 ⇒ 2, ∅
+  ∅, ∅ ⊢ 3 + 4 ⇒ 7, ∅
+    ∅, ∅ ⊢ 3 ⇒ 3, ∅
+    ∅, ∅ ⊢ 4 ⇒ 4, ∅
+"""
+
+
+def lines(text):
+    report = kernel.check(LANGUAGES["bfae"], read("bfae", text))
+    return report.valid, report.steps, [s.at.line for s in report.wrong], [s.at.line for s in report.open]
+
+
+def test_every_wrong_step_is_blamed_in_the_order_of_the_text_and_no_other():
+    assert lines(OUTLINE) == (True, 7, [], [])
+    assert lines(OUTLINE.replace("1 ⇒ 1", "1 ⇒ 2").replace("2 ⇒ 2", "2 ⇒ 1").replace("⇒ 10", "⇒ 11")) == (
+        False,
+        7,
+        [2, 4, 5],
+        [],
+    )
+    assert lines(OUTLINE.replace("4 ⇒ 4, ∅", "4 ⇒ 4, ∅ by Id")) == (False, 7, [8], [])
+
+
+def test_holes_and_unknown_results_are_open_and_never_valid():
+    assert lines(OUTLINE.replace("4 ⇒ 4, ∅", "4 ⇒ 4, ∅ ?")) == (False, 7, [], [8])
+    assert lines(OUTLINE.replace("4 ⇒ 4, ∅", "4 ⇒ ?")) == (False, 7, [], [6, 8])
+    assert lines(OUTLINE.replace("⇒ 10, ∅", "⇒ ?, ∅ by Add")) == (False, 7, [], [2])
+    assert lines("∅, ∅ ⊢ 1; 2 ⇒ ?, ? by Seq { ∅, ∅ ⊢ 1 ⇒ 1, ∅; ∅, ∅ ⊢ 2 ⇒ ?, ? by Num }") == (False, 3, [], [1, 1])
+
+
+def test_a_hole_is_no_instance_even_of_a_rule_called_none():
+    language = read_language(Source("none.rules", "extends bfae\nwithout Num\n\n--- None\nσ, M ⊢ n ⇒ n, M"))
+    root = read("bfae", "∅, ∅ ⊢ 1 ⇒ 1, ∅ by None")
+    assert kernel.check(language, root).valid
+    assert not kernel.check(language, evolve(root, rule=None)).valid
+
+
+def test_the_step_limit_counts_a_shared_premise_each_time():
+    one = read("bfae", "∅, ∅ ⊢ 1 ⇒ 1, ∅ by Num")
+    total = read("bfae", "∅, ∅ ⊢ 1 + 1 ⇒ 2, ∅ by Add")
+    root = Step("Add", total.form, total.terms, (one, one))
+    with limits(steps=3):
+        assert kernel.check(LANGUAGES["bfae"], root).steps == 3
+    with limits(steps=2), pytest.raises(LimitError, match="step limit of 2"):
+        kernel.check(LANGUAGES["bfae"], root)
+
+
+@pytest.mark.parametrize(
+    ("language", "root", "goal", "expected"),
+    [
+        ("bfae", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ∅", "1 + 2", True),
+        ("bfae", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ∅", "2 + 1", False),
+        ("bfae", "[x ↦ 1], ∅ ⊢ 1 + 2 ⇒ 3, ∅", "1 + 2", False),
+        ("bfae", "∅, [@1 ↦ 1] ⊢ 1 + 2 ⇒ 3, ∅", "1 + 2", False),
+        ("bfae", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ∅", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ?", True),
+        ("bfae", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ∅", "∅, ∅ ⊢ 1 + 2 ⇒ 4, ?", False),
+        ("bfae", "∅, ∅ ⊢ 1 + 2 ⇒ ?", "∅, ∅ ⊢ 1 + 2 ⇒ 3, ?", False),
+        ("copl-evalrefml3", "2 plus 2 is 4", "2 plus 2 is ?", True),
+        ("copl-evalrefml3", "2 plus 2 is 4", "2 times 2 is ?", False),
+        ("copl-evalrefml3", "2 times 2 is 4", "2 plus 2 is ?", False),
+    ],
+)
+def test_the_root_must_be_about_the_goal(language, root, goal, expected):
+    assert kernel.concludes(read(language, root), read_goal(LANGUAGES[language], Source("goal", goal))) is expected
