@@ -11,6 +11,7 @@ from attrs import evolve, frozen
 from bigstep.languages import LanguageLike, definition
 from bigstep.testing.generation.edits import node_count, positions, replace
 from bigstep.testing.generation.sample import Sample, rule_names
+from bigstep.testing.mutation.misconceptions import MISCONCEPTIONS
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.witnesses import answer_of_mutant, exposes
 from bigstep.testing.outcomes import Outcome, evaluate, goal_of
@@ -197,16 +198,17 @@ def _with_holes(root: Step, random: Random) -> Step:
 def _planted(outcome: Outcome, random: Random) -> Step:
     """What a mutant derives, where that has just one wrong step: a slip, carried on consistently."""
     language = outcome.language
-    every = random.sample(mutants(language), len(mutants(language)))
-    for mutant in sorted(every, key=lambda mutant: not exposes(mutant, outcome)):
+    # The named misconceptions change several rules, and some the very form of the judgment.
+    every = [mutant for mutant in mutants(language) if mutant.name not in MISCONCEPTIONS]
+    for mutant in sorted(random.sample(every, len(every)), key=lambda mutant: not exposes(mutant, outcome)):
         root = evaluate(mutant.language, outcome.program).root
         if isinstance(root, Step) and len(kernel.check(language, root).wrong) == 1:
             return root
     # Every mutant goes wrong at several steps, or at none: name another rule instead.
     assert isinstance(outcome.root, Step)
     chosen = random.choice(list(steps(outcome.root)))
-    for rule in random.sample(language.rules, len(language.rules)):
-        if not kernel.is_instance(rule, chosen):
-            name = rule.name
-            return rebuild(outcome.root, lambda s, p: evolve(s, premises=p, rule=name if s is chosen else s.rule))  # noqa: B023
-    raise InputError(f"no mistake can be planted in a derivation of {language.name}")
+    names = [rule.name for rule in language.rules if not kernel.is_instance(rule, chosen)]
+    if not names:
+        raise InputError(f"no mistake can be planted in a derivation of {language.name}")
+    name = random.choice(names)
+    return rebuild(outcome.root, lambda s, premises: evolve(s, premises=premises, rule=name if s is chosen else s.rule))

@@ -5,7 +5,7 @@ import shutil
 from collections import Counter
 from collections.abc import Collection
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from random import Random
 
@@ -23,6 +23,8 @@ from bigstep.testing.subjects import SubjectLimits, open_subject
 from bigstep.testing.subjects.local import rules_subject
 from semantics.errors import InputError
 from semantics.language import Language
+from semantics.notation.printer import Printer
+from semantics.notation.spellings import Spelling, Spellings
 from semantics.rulefile import catalogue
 from semantics.rulefile.loading import load_language
 from semantics.rulefile.writing import rule_lines
@@ -42,9 +44,9 @@ def mark_interpreter(job: Job, folder: Path) -> Mark:
         said = "it was not run, because racket is not installed on the machine that grades"
         return nothing(said, "a file that could not be run", note=said, final=False)
     limits = SubjectLimits(seconds=problem.timeout, memory=problem.memory)
-    battery, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    battery, programs = _programs(problem)
     with open_subject(str(folder / job.file), limits=limits, language=battery.language.name, folder=folder) as subject:
-        made = _mark(Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
+        made = _mark(_Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
     borrows = any(name.endswith(".py") and _OUR_IMPORT.search(text) for name, text in job.files.items())
     note = "it imports bigstep, which could answer for it" if borrows else ""
     return evolve(made, unconfined=not subject.confined, note=note)
@@ -58,11 +60,11 @@ def mark_rules(job: Job, folder: Path) -> Mark:
         allowed = f"only {problem.base.name}" if problem.base else "no shipped language"
         said = f"{job.file} takes the rules of {taken[-1]}, but it may extend {allowed}; write the other rules out"
         return nothing(said, "shipped rules in place of one's own")
-    battery, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    battery, programs = _programs(problem)
     telling = _telling(problem)
 
     def examiner(syntax: str) -> Examiner:
-        return Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
+        return _Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
 
     # What is marked is the rules, so any notation in which the file reads the programs will do.
     syntaxes = [problem.syntax] if problem.syntax else [s for s in language.syntaxes if s in rules.syntaxes]
@@ -71,12 +73,34 @@ def mark_rules(job: Job, folder: Path) -> Mark:
 
 
 @cache
-def _battery(rules: Rules, seed: int, programs: int, without: tuple[str, ...]) -> tuple[Battery, list[Outcome]]:
-    """With its programs shuffled, so that those before a subject is given up on are a fair sample."""
-    battery = Battery(rules.load(), seed, programs, without)
+def battery_of(rules: Rules, seed: int, programs: int, without: tuple[str, ...]) -> Battery:
+    return Battery(rules.load(), seed, programs, without)
+
+
+@cache
+def _programs(problem: Problem) -> tuple[Battery, list[Outcome]]:
+    """They are shuffled, so that those before a subject is given up on are a fair sample."""
+    battery = battery_of(problem.language, problem.seed, problem.programs, problem.without)
     outcomes = list(battery)
-    Random(seed).shuffle(outcomes)
+    Random(problem.seed).shuffle(outcomes)
     return battery, outcomes
+
+
+class _Examiner(Examiner):
+    """Printing the programs takes longer than running them, so it is done once for the class."""
+
+    @property
+    def printer(self) -> Printer:
+        return _printer(self.language, tuple(super().printer.spellings.every), self.syntax)
+
+
+class _Printer(Printer):
+    program = lru_cache(maxsize=20_000, typed=True)(Printer.program)
+
+
+@cache
+def _printer(language: Language, spellings: tuple[Spelling, ...], syntax: str) -> Printer:
+    return _Printer(language.grammar, Spellings(list(spellings)), syntax)
 
 
 def is_beyond(base: Language, outcome: Outcome, *, stores: bool) -> bool:
@@ -91,7 +115,7 @@ def is_beyond(base: Language, outcome: Outcome, *, stores: bool) -> bool:
 def _telling(problem: Problem) -> list[Outcome]:
     """The programs whose result depends on getting the added rules right, and not on merely having them."""
     language, base = problem.language.load(), problem.base and problem.base.load()
-    _, programs = _battery(problem.language, problem.seed, problem.programs, problem.without)
+    _, programs = _programs(problem)
     given = [rule_lines(base, rule) for rule in base.rules] if base else []
     added = {rule.name for rule in language.rules if rule_lines(language, rule) not in given}
     variants = [mutant for mutant in mutants(language) if mutant.changed <= added and not mutant.equivalent]
@@ -101,7 +125,9 @@ def _telling(problem: Problem) -> list[Outcome]:
 
     def tells(outcome: Outcome) -> bool:
         answers = (answer_of_mutant(mutant, outcome) for mutant in variants)
-        return any(a.kind == outcome.answer.kind and not agrees(outcome.answer, a, stores=problem.stores) for a in answers)
+        return any(
+            a.kind == outcome.answer.kind and not agrees(outcome.answer, a, stores=problem.stores) for a in answers
+        )
 
     return list(filter(tells, beyond)) or beyond
 

@@ -16,10 +16,11 @@ from bigstep.derivations import verdict_of
 from bigstep.grading.problems import Job, Mark, Problem
 from proofs import builder, kernel
 from proofs.checking import Checked, check_source
-from proofs.derivation import Step, steps
+from proofs.derivation import Step, map_terms, steps
+from proofs.explanations import findings
 from semantics.errors import InputError, Source
 from semantics.language import Language
-from semantics.renaming import find_renaming, fold
+from semantics.renaming import addresses, find_renaming, fold, renamer
 from semantics.terms import UNKNOWN, Address, Map, Node, children, equal, head, subterms
 
 _MOST_SHOWN = 20
@@ -39,12 +40,12 @@ def mark(job: Job) -> Mark:
     messages = verdict.errors + verdict.holes
     more = [f"... and {len(messages) - _MOST_SHOWN} more"] if len(messages) > _MOST_SHOWN else []
     heading += f"\nThe goal: {language.printer().brief(goal, 1000)}"
-    findings = checked.syntax_errors + checked.mistakes + checked.holes
+    found = checked.syntax_errors + checked.mistakes + checked.holes
     is_drawn = checked.root is not None and checked.report.steps <= _LARGEST_PAGE
     return Mark(
         share,
         "\n\n".join([heading, *map(str, messages[:_MOST_SHOWN]), *more]),
-        tuple(dict.fromkeys(finding.misconception for finding in findings if not finding.follows)),
+        tuple(dict.fromkeys(finding.misconception for finding in found if not finding.follows)),
         formats.page(language, checked, title=job.problem.name) if is_drawn else "",
         note="" if checked.root else f"{job.file} has no step that can be read",
     )
@@ -67,21 +68,31 @@ def credit(language: Language, goal: Node, model: Step, source: Source, checked:
         # One brace too few or too many displaces every step after it, but the indentation still tells their places.
         readings.append(check_source(language, Source(source.name, _BRACES.sub(r"\1", source.text)), goal))
     total = sum(1 for _ in steps(model))
-    return min(max(_Overlay(language, goal, model, reading).earned() for reading in readings), total - 1), total
+    roots = [_anonymous(reading.root, goal) for reading in readings if reading.root]
+    return min(max((_Overlay(language, goal, model, root).earned() for root in roots), default=0), total - 1), total
+
+
+def _anonymous(root: Step, goal: Node) -> Step:
+    """Explaining a slip may guess that a new address has the next number, which must not favour those who use it."""
+    given = addresses(*goal.args)
+    own = [a for a in addresses(*(term for step in steps(root) for term in step.terms)) if a not in given]
+    return map_terms(root, renamer({address: Address(f"@{n} ") for n, address in enumerate(own)})) if own else root
 
 
 class _Overlay:
-    def __init__(self, language: Language, goal: Node, model: Step, checked: Checked) -> None:
-        self.language, self.goal, self.model, self.root = language, goal, model, checked.root
-        self.wrong, self.open = set(checked.report.wrong), set(checked.report.open)
-        self.charged = self.wrong - {finding.step for finding in checked.mistakes if finding.follows}
+    def __init__(self, language: Language, goal: Node, model: Step, root: Step) -> None:
+        self.language, self.goal, self.model, self.root = language, goal, model, root
+        report = kernel.check(language, root)
+        mistakes, _ = findings(language, root, report, None, hints=False)
+        self.wrong, self.open = set(report.wrong), set(report.open)
+        self.charged = self.wrong - {finding.step for finding in mistakes if finding.follows}
         self._numbers: dict[Hashable, int] = {}
         self._numbered: dict[int, Any] = {}
         self._program = self._parts(*goal.args)
 
     def earned(self) -> int:
         root = self.root
-        if root is None or not self._is_about_goal(root):
+        if not self._is_about_goal(root):
             return 0
         earned, todo = 0, [(self.model, root)]
         while todo:
@@ -91,7 +102,8 @@ class _Overlay:
             todo += [pair for pair in alike if pair[0].premises]
             axioms = sum(self._earns(*pair) for pair in alike if not pair[0].premises)
             # Otherwise a heap of guessed axioms would be sure to hit the few that are wanted.
-            earned += max(axioms - max(len(step.premises) - len(model.premises), 0), 0)
+            surplus = len(step.premises) - max(len(model.premises), len(alike) + len(detours))
+            earned += max(axioms - max(surplus, 0), 0)
             earned += sum(min(self._detour(own), sum(1 for _ in steps(part))) for part, own in detours)
         is_bare = earned == 1 and self._earns(self.model, root) and self.open.issuperset(root.premises)
         return 0 if is_bare else earned

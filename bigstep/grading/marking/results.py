@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from attrs import frozen
@@ -90,9 +91,13 @@ def read_result(language: Language, goal: Node, source: Source) -> Stated:
         return reader.labelled(labels)
     for start in lines:
         try:
-            return reader.pair(start, len(text))
+            stated = reader.pair(start, len(text))
         except InputError as error:
             failures.append(error)
+            continue
+        if any(reader.is_answer(*line) for line in pairwise(lines) if line[0] < start):
+            raise InputError("a second answer starts here; keep one", source.place(start))
+        return stated
     farthest = _farthest([*failures, *errors])
     raise InputError(f"{farthest.message}\n  write the value, a comma and the store, or `error`", farthest.place)
 
@@ -139,6 +144,13 @@ class _Reader:
                 except InputError as error:
                     failures.append(error)
         raise _farthest(failures)
+
+    def is_answer(self, start: int, end: int) -> bool:
+        """A long number by itself is a student's id."""
+        with suppress(InputError):
+            self.pair(start, end)
+            return not re.fullmatch(r"\s*\d{5,}\s*", self.source.text[start:end])
+        return False
 
     def _cuts(self, start: int, end: int) -> list[int]:
         """Where the value may end and the store begin: outside brackets."""

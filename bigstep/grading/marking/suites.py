@@ -2,11 +2,15 @@
 
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 
+from bigstep.grading.marking.behaviour import battery_of
 from bigstep.grading.problems import Job, Mark, Rules, counted, nothing
 from bigstep.testing.generation.sample import PROGRAMS
-from bigstep.testing.mutation.fates import fates, score_suite
-from bigstep.testing.outcomes import MOST_STEPS, agrees, evaluate
+from bigstep.testing.mutation.fates import score_suite
+from bigstep.testing.mutation.mutants import mutants
+from bigstep.testing.mutation.witnesses import Hunt
+from bigstep.testing.outcomes import MOST_STEPS, Outcome, agrees, evaluate
 from bigstep.testing.suites import Expectation, read_suite
 from semantics import limits
 from semantics.errors import BigstepError, Source
@@ -21,33 +25,27 @@ _LONG = MOST_STEPS // 2
 @cache
 def killable(rules: Rules, seed: int) -> frozenset[str]:
     """The mutants that some program is known to tell from the rules by its answer, which is all that a test sees."""
-    language = rules.load()
-    found = fates(language, language.printer(), seed, PROGRAMS)
-    return frozenset(fate.name for fate in found if fate.status == "killed" and fate.reason is None)
+    hunt = Hunt(battery_of(rules, seed, PROGRAMS, ()).sample, PROGRAMS)
+    real = (mutant for mutant in mutants(rules.load()) if not mutant.equivalent)
+    return frozenset(m.name for m in real if hunt.in_sample(m)[1] or hunt.beyond(m, 3 * PROGRAMS))
 
 
 def mark(job: Job) -> Mark:
     problem, language = job.problem, job.problem.language.load()
-    suite = list({(test.program, test.expected.text): test for test in reversed(read_suite(job.source()))}.values())
-    suite.reverse()
-    scored, long, idle = [], 0, 0
-    for test in suite:
-        if _answer(language, test, problem.syntax, _LONG) != "long":
-            scored.append(test)
-        elif (long := long + 1) > _MOST_LONG:
-            said = f"more than {_MOST_LONG} tests take over {_LONG} steps each, so the suite was not run"
-            return nothing(said, "tests that do not end", note=said)
-        elif _answer(language, test, problem.syntax, limits.current().steps) == "right":
-            idle += 1
-        else:
-            scored.append(test)
+    suite = list({(test.program, test.expected.text): test for test in read_suite(job.source())}.values())
+    long = list(islice((t for t in suite if not _ends(language, t, problem.syntax)), _MOST_LONG + 1))
+    if len(long) > _MOST_LONG:
+        said = f"more than {_MOST_LONG} tests take over {_LONG} steps each, so the suite was not run"
+        return nothing(said, "tests that do not end", note=said)
+    idle = [test for test in long if agrees(_run(language, test, problem.syntax).answer, test.expected)]
+    scored = [test for test in suite if test not in idle]
     score, wanted = score_suite(language, scored, problem.syntax), killable(problem.language, problem.seed)
     missed = [fate for fate in score.mutants if fate.name in wanted and fate.status != "killed"]
     killed, wrong = len(wanted) - len(missed), sorted(score.wrong, key=lambda test: (test.line, test.column))
     lines = [
         f"{counted(len(suite), 'test')}, {len(wrong)} wrong; they kill {killed} of {counted(len(wanted), 'mutant')}",
         *(f"{job.file}:{test.line}:{test.column}: this test is wrong: {test.message}" for test in wrong[:50]),
-        *([f"{counted(idle, 'test')} of over {_LONG} steps: right, but not put to the mutants"] if idle else []),
+        *([f"{counted(len(idle), 'test')} of over {_LONG} steps: right, but not put to the mutants"] if idle else []),
         *(["No test would fail if:"] if missed else []),
         *(f"  {fate.message}" for fate in missed),
     ]
@@ -55,10 +53,13 @@ def mark(job: Job) -> Mark:
     return Mark(Fraction(max(killed - len(wrong), 0), len(wanted) or 1), "\n".join(lines), tuple(mistakes))
 
 
-def _answer(language: Language, test: Expectation, syntax: str | None, most_steps: int) -> str:
-    """`long`, `right` or `wrong`."""
+def _run(language: Language, test: Expectation, syntax: str | None, most_steps: int | None = None) -> Outcome:
+    goal = read_goal(language, Source("test", test.program), syntax)
+    return evaluate(language, goal, most_steps or limits.current().steps)
+
+
+def _ends(language: Language, test: Expectation, syntax: str | None) -> bool:
     try:
-        outcome = evaluate(language, read_goal(language, Source("test", test.program), syntax), most_steps)
+        return _run(language, test, syntax, _LONG).root is not None
     except BigstepError:
-        return "wrong"
-    return "long" if outcome.root is None else "right" if agrees(outcome.answer, test.expected) else "wrong"
+        return True

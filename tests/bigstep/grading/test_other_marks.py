@@ -1,0 +1,197 @@
+"""The marks of results, interpreters, suites and rule files."""
+
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import bigstep
+from tests.bigstep.grading.setting import EXAMPLE, marked, problem, sample
+
+HALF = Fraction(1, 2)
+CELLS = "val p = ref (ref 5) in (!p := 7); p"
+
+
+def result(program, answer, **keys):
+    return marked(problem(kind="result", program=program, **keys), answer)
+
+
+@pytest.mark.parametrize(
+    ("answer", "share"),
+    [
+        ("@2, [@1 ↦ 7, @2 ↦ @1]", 1),
+        ("a1, [a1 -> a2, a2 -> 7].", 1),
+        ("(@b, {@a |-> 7, @b |-> @a})", 1),
+        ("⇒ @2 / [@1 ↦ 7][@2 ↦ @1]", 1),
+        ("@2\n[@1 ↦ 7,\n @2 ↦ @1]\n", 1),
+        ("김민준 20261234\nQuestion 2\n\n@2，[@1 ⟼ 7, @2 ⟼ @1] // I hope", 1),
+        ("Q2\nStore: [@1 ↦ 7, @2 ↦ @1]\nVALUE = @2", 1),
+        ("value: @2, final store: [@1 ↦ 7, @2 ↦ @1]", 1),
+        ("Answer: @2, [@1 ↦ 7, @2 ↦ @1]", 1),
+        ("@2\nstore: [@1 ↦ 7, @2 ↦ @1]", 1),
+        (f"∅, ∅ ⊢ {CELLS} ⇒ @2, [@1 ↦ 7, @2 ↦ @1]", 1),
+        (str(bigstep.derive(CELLS)), 1),
+        ("@1, [@1 ↦ 7, @2 ↦ @1]", HALF),
+        ("@2, [@1 ↦ 5, @2 ↦ @1]", HALF),
+        ("@2, [@1 ↦ 7, @2 ↦ @1, @3 ↦ 0]", HALF),
+        ("7, [@1 ↦ 7, @2 ↦ @1]", HALF),
+        ("@2", HALF),
+        ("store: [@1 ↦ 7, @2 ↦ @1]", HALF),
+        ("7, ∅", 0),
+        ("?, ?", 0),
+        ("error", 0),
+        ("error\n@2, [@1 ↦ 7, @2 ↦ @1]", 0),
+        ("20261234\n@2, [@1 ↦ 7, @2 ↦ @1]", 1),
+        ("", 0),
+        (",", 0),
+        ("value:", 0),
+        ("value: 7\nvalue: @2\nstore: [@1 ↦ 7, @2 ↦ @1]", 0),
+        ("7, ∅\n@2, [@1 ↦ 7, @2 ↦ @1]", 0),
+        ("∅, ∅ ⊢ ref (ref 7) ⇒ @2, [@1 ↦ 7, @2 ↦ @1]", 0),
+    ],
+)
+def test_a_result(answer, share):
+    assert result(CELLS, answer).share == share
+
+
+def test_a_store_that_is_left_alone_earns_nothing_and_need_not_be_written():
+    answers = "3", "3, []", "3, [@1 ↦ 1]", "4, ∅", "value: 3"
+    assert [result("1 + 2", answer).share for answer in answers] == [1, 1, HALF, 0, 1]
+
+
+def test_closures_given_addresses_and_stuck_programs():
+    assert result("(λb.λx.b) (ref 1)", r"<\x.b, [b -> a]>, [a -> 1]").share == 1
+    assert result("(λb.λx.b) (ref 1)", r"<\x.b, []>, [a -> 1]").share == HALF
+    start = {"env": "[x -> @1]", "store": "[@1 -> 0, @2 -> 0]"}
+    answers = "5, [@1 ↦ 5, @2 ↦ 0]", "5, [@1 ↦ 0, @2 ↦ 5]"
+    assert [result("x := 5", answer, **start).share for answer in answers] == [1, HALF]
+    answers = "Error: not a box", "value: error", "1, ∅", "error\n1, ∅"
+    assert [result("!1", answer, stuck=True).share for answer in answers] == [1, 1, 0, 0]
+
+
+def test_a_result_s_feedback_has_its_place_and_keeps_the_answer_back():
+    assert result(CELLS, "@2, [@1 ↦ 7 @2]").text.startswith("q1.drv:1:13: ")
+    assert "4321" not in result("ref (4320 + 1)", "0, ∅").text
+
+
+RIGHT = sample("all-right", "interp.py")
+
+
+def interpreter(text, others=None, file="interp.py", **keys):
+    return marked(problem(kind="interpreter", file=file, programs=200, timeout=0.2, **keys), text, others)
+
+
+def test_an_interpreter_earns_in_proportion_and_in_full_only_if_it_conforms():
+    small = interpreter(RIGHT.replace("interp(new, env, store1)", "interp(new, env, store)"))
+    large = interpreter(RIGHT.replace("store2 | {address: value}", "store2").replace("a + b", "a - b"))
+    assert interpreter(RIGHT).share == 1
+    assert Fraction(9, 10) > small.share > Fraction(7, 10) > large.share > Fraction(1, 10)
+    assert "SetBox" in small.mistakes[0]
+    assert "expected" in small.text
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("return 'error'", "is missing"),
+        ("return 0", "expected"),
+        ("return 'function'", "expected"),
+        ("while True: pass", "no answer within 0.2 s"),
+        ("import os; os._exit(3)", "exited with status 3"),
+        ("while True: print('x' * 999)", "printed more than"),
+        ("return (", "interp.py"),
+    ],
+)
+def test_an_interpreter_that_does_nothing_earns_nothing(body, said):
+    mark = interpreter(f"def run(text):\n    {body}\n")
+    assert mark.share == 0
+    assert said in mark.text
+    assert "/tmp" not in mark.text + mark.note
+
+
+def test_an_interpreter_that_loops_now_and_then_keeps_the_rest():
+    mark = interpreter(RIGHT.replace("def run(text):", "def run(text):\n    while len(text) % 40 == 0: pass"))
+    assert Fraction(6, 10) < mark.share < Fraction(9, 10)
+
+
+def test_an_interpreter_that_loops_on_every_stuck_program_does_not_conform():
+    wrapper = (
+        "from mine import run as good\ndef run(text):\n    try: return good(text)\n    except Exception:\n        {}"
+    )
+    assert interpreter(wrapper.format("raise"), {"mine.py": RIGHT}).share == 1
+    assert 0 < interpreter(wrapper.format("while True: pass"), {"mine.py": RIGHT}).share < 1
+
+
+def test_spellings_are_found_out_and_rules_can_be_left_out():
+    assert interpreter(RIGHT.replace('"seqn"', '"begin"')).share == 1
+    lacking = RIGHT.replace('case ["-", left', 'case ["minus", left')
+    assert interpreter(lacking).share < 1
+    assert interpreter(lacking, without=["Sub"]).share == 1
+
+
+@pytest.mark.needs("racket")
+def test_a_racket_interpreter(monkeypatch):
+    text = (Path(__file__).parents[2] / "interpreters/host_boxes.rkt").read_text("utf-8")
+    assert interpreter(text, file="interp.rkt").share == 1
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    assert not interpreter(text, file="interp.rkt").final
+
+
+SUITE = sample("all-right", "tests.txt")
+OMEGA = "{{fun {x} {x x}} {fun {x} {x x}}}"
+
+
+def suite(text):
+    return marked(problem(kind="tests", file="tests.txt"), text).share
+
+
+def test_a_suite_earns_its_kills_less_its_wrong_tests():
+    assert suite(SUITE) == suite(SUITE * 3) == 1
+    assert 1 > suite(SUITE + "1 => 2\n") == suite(SUITE + f"{OMEGA} => 0\n") > Fraction(9, 10)
+    assert 0 < suite("\n".join(SUITE.splitlines()[:3])) < 1
+    assert suite(sample("padding", "tests.txt")) == suite("nothing here") == 0
+
+
+def test_long_tests_neither_kill_by_their_length_nor_stall():
+    assert suite("{+ 0 " * 4000 + "0" + "}" * 4000 + " => 0") == 0
+    assert suite("{+ 0 " * 4000 + "0" + "}" * 4000 + f" => 0\n{SUITE}") == 1
+    assert suite("".join(f"{{seqn {n} {OMEGA}}} => 0\n" for n in range(10_000)) + SUITE) == 0
+
+
+SOLUTION = (EXAMPLE / "solution.rules").read_text("utf-8")
+
+
+def rules(text, others=None, language="s.rules", **keys):
+    setting = problem({"s.rules": SOLUTION}, kind="rules", file="mine.rules", language=language, programs=200, **keys)
+    return marked(setting, text, others)
+
+
+def test_a_rule_file_is_marked_by_behaviour():
+    assert rules(SOLUTION.replace("Swap", "Exchange").replace("M2", "M7")).share == 1
+    assert rules(SOLUTION.replace("{swap e1", "{exchange e1")).share == 1
+    assert rules("extends more.rules", {"more.rules": SOLUTION}).share == 1
+    assert Fraction(1, 4) < rules(sample("one-slip", "swap.rules")).share < Fraction(9, 10)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "extends bfae",
+        sample("padding", "swap.rules"),
+        sample("never-ends", "swap.rules"),
+        "extends s.rules",
+        f"extends {EXAMPLE / 'solution.rules'}",
+    ],
+)
+def test_a_rule_file_that_adds_nothing_earns_nothing(text):
+    assert rules(text).share == 0
+
+
+def test_shipped_rules_cannot_stand_in_for_the_student_s():
+    written_out = bigstep.load_language("bfae+mul").render("source")
+    assert rules(written_out, language="bfae+mul").share == 1
+    borrowed = rules("extends bfae\nextends mul", language="bfae+mul")
+    assert (borrowed.share, "it may extend only bfae;" in borrowed.text) == (0, True)
+    assert rules("extends bfae", language="bfae").share == 0
