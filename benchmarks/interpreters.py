@@ -42,7 +42,9 @@ def main(seeds: list[str]) -> None:
                 language = load_language(case.language)
                 sizes.append(node_count(language, read_program(language, Source("", program), "curly")))
             said = [diagnosis["message"] for diagnosis in report.get("diagnosis", [])][:1]
-            print(f"{case.name:34}{report['status']:10}{took:4.1f} s {report['programs']:5} {program} {said}", flush=True)
+            print(
+                f"{case.name:34}{report['status']:10}{took:4.1f} s {report['programs']:5} {program} {said}", flush=True
+            )
     print(f"\nmisjudged: {', '.join(misjudged) or 'none'} of {len(seeds) * len(corpus.cases())}")
     print(f"counterexamples: median {statistics.median(sizes)} nodes, largest {max(sizes)}")
     for (suffix, status), times in sorted(seconds.items()):

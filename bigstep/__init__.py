@@ -3,22 +3,57 @@
 The names in `__all__`, and those of `bigstep.testing`, are the whole public API.
 """
 
-from bigstep.derivations import Derivation, Message, Verdict, check, derive
-from bigstep.languages import Language, load_language
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from semantics.errors import BigstepError, InputError, LimitError, StuckError
 from semantics.limits import limits
+
+if TYPE_CHECKING:
+    from bigstep.derivations import Derivation, Message, Verdict, check, derive
+    from bigstep.grading.exercises import Exercise, exercise
+    from bigstep.grading.runs import Grades, grade
+    from bigstep.languages import Language, load_language
+    from bigstep.results import Result
+    from bigstep.running import run
 
 __all__ = [
     "BigstepError",
     "Derivation",
+    "Exercise",
+    "Grades",
     "InputError",
     "Language",
     "LimitError",
     "Message",
+    "Result",
     "StuckError",
     "Verdict",
     "check",
     "derive",
+    "exercise",
+    "grade",
     "limits",
     "load_language",
+    "run",
 ]
+
+# Every command starts by importing this module, so each name is imported when it is first used.
+_HOMES = {
+    **dict.fromkeys(["Derivation", "Message", "Verdict", "check", "derive"], "derivations"),
+    **dict.fromkeys(["Exercise", "exercise"], "grading.exercises"),
+    **dict.fromkeys(["Grades", "grade"], "grading.runs"),
+    **dict.fromkeys(["Language", "load_language"], "languages"),
+    "Result": "results",
+    "run": "running",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'bigstep' has no attribute {name!r}")
+        return getattr(import_module(f"bigstep.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

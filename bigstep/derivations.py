@@ -9,7 +9,7 @@ from bigstep.results import Result, result_of
 from proofs import builder
 from proofs.checking import Checked, Finding, check_source
 from proofs.derivation import Step
-from semantics.errors import BigstepError
+from semantics.errors import BigstepError, Place
 from semantics.language import Language
 
 _MOST_DISPLAYED = 20
@@ -73,10 +73,14 @@ class Message:
     column: int
     rule: str | None
     message: str
-    _finding: Finding = field(alias="_finding", repr=False, eq=False)
+    misconception: str
+    """The kind of mistake, in a few words that do not depend on the derivation; empty if it is none."""
+    follows: bool
+    """Whether mending another mistake would mend this one."""
+    _place: Place | None = field(alias="_place", repr=False, eq=False)
 
     def __str__(self) -> str:
-        return str(BigstepError(self.message, self._finding.place))
+        return str(BigstepError(self.message, self._place))
 
 
 @frozen(eq=False)
@@ -98,11 +102,12 @@ class Verdict(_Drawable):
     def summary(self) -> str:
         counts = [
             (len(self._checked.syntax_errors), "syntax error"),
-            (len(self._checked.mistakes), "wrong step"),
+            (len(self._checked.report.wrong), "wrong step"),
             (len(self.holes), "hole"),
         ]
         said = [f"{n} {noun}{'s' * (n != 1)}" for n, noun in [(self.steps, "step"), *counts] if n]
-        return f"{self.status} ({', '.join(said)})"
+        said += [] if self._checked.meets_goal else ["not about the goal"]
+        return f"{self.status} ({', '.join(said)})" if said else self.status
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self.errors + self.holes), self.summary()])
@@ -117,7 +122,15 @@ class Verdict(_Drawable):
 def verdict_of(language: Language, checked: Checked) -> Verdict:
     def messages(findings: list[Finding]) -> tuple[Message, ...]:
         made = [
-            Message(*((f.place.line, f.place.column) if f.place else (1, 1)), f.rule, f.message, f) for f in findings
+            Message(
+                *((f.place.line, f.place.column) if f.place else (1, 1)),
+                f.rule,
+                f.message,
+                f.misconception,
+                f.follows,
+                f.place,
+            )
+            for f in findings
         ]
         return tuple(sorted(made, key=lambda message: (message.line, message.column)))
 
@@ -140,7 +153,7 @@ def derive(
 
 
 def check(
-    derivation: Text,
+    derivation: "Text | Derivation",
     language: LanguageLike = "bfae",
     *,
     goal: str | None = None,

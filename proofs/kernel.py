@@ -106,7 +106,7 @@ class _Shape:
         for position, heads in self.sorts:
             if getattr(terms[position], "con", INTEGER) not in heads:
                 return False
-        for position, first in self.repeats:  # noqa: SIM110 (a generator would double the kernel's time)
+        for position, first in self.repeats:
             if terms[position] is not terms[first] and not equal(terms[position], terms[first]):
                 return False
         return True

@@ -4,8 +4,8 @@ import click
 from bigstep.cli import generating, options
 from bigstep.cli.console import Output, for_each, json_line, progress
 from bigstep.testing.examining import choose_syntax
-from bigstep.testing.generation.sample import Sample, seed_or_new
-from bigstep.testing.law_runs import PROGRAMS, run_laws
+from bigstep.testing.generation.sample import PROGRAMS, Sample, seed_or_new
+from bigstep.testing.law_runs import run_laws
 from semantics.rulefile.loading import load_language
 
 

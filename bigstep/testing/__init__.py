@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING
 
 from bigstep.inputs import Text, source_of
 from bigstep.languages import LanguageLike, definition
-from bigstep.testing import law_runs
 from bigstep.testing.conformance import Comparison, Counterexample, Diagnosis, examine
 from bigstep.testing.examining import Battery, Examiner, choose_syntax
 from bigstep.testing.generation.sample import PROGRAMS, Sample, rule_names, seed_or_new
-from bigstep.testing.law_runs import LawReport, LawVerdict
+from bigstep.testing.law_runs import LawReport, LawVerdict, run_laws
 from bigstep.testing.mutation.fates import Fate, SuiteScore, WrongTest, fates, score_suite
 from bigstep.testing.opening import opened
 from bigstep.testing.outcomes import require_programs
@@ -45,7 +44,7 @@ __all__ = [
 def programs(
     language: LanguageLike = "bfae", *, syntax: str | None = None, without: Iterable[str] = ()
 ) -> "SearchStrategy[str]":
-    """A Hypothesis strategy for the text of programs. Most have a result, and about one in six is stuck."""
+    """A Hypothesis strategy for the text of programs. Most have a result, and some are stuck on purpose."""
     from bigstep.testing.strategies import outcomes
 
     rules = definition(language)
@@ -91,12 +90,10 @@ def assert_conforms(
         raise AssertionError(f"the interpreter {comparison}")
 
 
-def check_laws(
-    language: LanguageLike = "bfae", *, seed: int | None = None, programs: int = law_runs.PROGRAMS
-) -> LawReport:
+def check_laws(language: LanguageLike = "bfae", *, seed: int | None = None, programs: int = PROGRAMS) -> LawReport:
     """What `bigstep laws` reports."""
     rules = definition(language)
-    return law_runs.run_laws(Sample(rules, seed_or_new(seed)), rules.printer(rules.syntaxes[0]), programs)
+    return run_laws(Sample(rules, seed_or_new(seed)), rules.printer(rules.syntaxes[0]), programs)
 
 
 def find_mutants(language: LanguageLike = "bfae", *, seed: int | None = None) -> list[Fate]:

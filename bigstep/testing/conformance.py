@@ -169,7 +169,7 @@ def _shrink(examiner: Examiner, start: tuple[Outcome, Answer], nearby: Record) -
 
 def _counterexample(examiner: Examiner, outcome: Outcome, got: Answer, step: str | None) -> Counterexample:
     said = " ".join(got.raw.split())[:200] if got.kind in ("error", "crash") else ""
-    said = "".join(char if char.isprintable() else "?" for char in said if said != "error")
+    said = "".join(char if char.isprintable() else "?" for char in said.removeprefix("error").lstrip(": "))
     expected, answered = (describe(answer, stores=examiner.stores) for answer in (outcome.answer, got))
     return Counterexample(examiner.printer.program(outcome.program), expected, answered, said, step)
 

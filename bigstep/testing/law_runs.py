@@ -12,7 +12,8 @@ from proofs.derivation import Step, steps, tour
 from semantics.errors import InputError
 from semantics.notation.printer import Printer
 
-PROGRAMS = 300
+_ALL_AT_FIRST, _THEN_EVERY = 200, 8
+"""Which programs meet the costly laws."""
 
 
 @frozen
@@ -70,7 +71,9 @@ def run_laws(
     for outcome in sample.take(programs):
         outcomes.append(outcome)
         progress(f"{len(outcomes)} of {programs} programs")
-        breaking |= {law: outcome for law in applicable if law not in breaking and _violation(law, outcome)}
+        thorough = len(outcomes) <= _ALL_AT_FIRST or len(outcomes) % _THEN_EVERY == 0
+        due = [law for law in applicable if law not in breaking and (thorough or not law.costly)]
+        breaking |= {law: outcome for law in due if _violation(law, outcome)}
     if not any(isinstance(outcome.root, Step) for outcome in outcomes):
         dropped = ", ".join(f"{count} {why}" for why, count in sample.discarded.items())
         raise InputError(

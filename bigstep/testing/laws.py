@@ -31,6 +31,8 @@ class Law:
     lacks: Callable[[JudgmentForm], str]
     """What a judgment form would need for the law to be about it; empty if it has that."""
     broken: Callable[[Language, JudgmentForm, Step], str | None]
+    costly: bool = False
+    """Whether it derives each step again."""
 
 
 def _state(form: JudgmentForm) -> str:
@@ -219,8 +221,8 @@ LAWS = (
     Law("monotonicity", "no cell leaves the store", _state, _monotonicity),
     Law("freshness", "an allocated address is new to the store that gains it", _addressed, _freshness),
     Law("no-dangling", "every address is in the store", _addressed, _no_dangling),
-    Law("determinism", "one result up to renaming, whatever the allocator", lambda _: "", _determinism),
-    Law("locality", "cells that cannot be reached neither change nor matter", _addressed, _locality),
-    Law("unused-bindings", "bindings that a term does not mention do not matter", _environment, _unused_bindings),
+    Law("determinism", "one result up to renaming, whatever the allocator", lambda _: "", _determinism, True),
+    Law("locality", "cells that cannot be reached neither change nor matter", _addressed, _locality, True),
+    Law("unused-bindings", "bindings that a term does not mention do not matter", _environment, _unused_bindings, True),
     Law("kernel", "the kernel accepts what the builder builds", lambda _: "", _accepted),
 )

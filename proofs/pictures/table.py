@@ -42,7 +42,7 @@ def table_lines(content: Content, *, width: int, colour: bool) -> Iterator[str]:
     indents = [0, *(min(shown.depth - 1, _DEEPEST_INDENT) for shown in content.steps)]
     widths = [max(map(medium.length, column)) for column in zip(*rows, strict=True)]
     widths[_EXPRESSION] = max(medium.length(row[_EXPRESSION]) + i for row, i in zip(rows, indents, strict=True))
-    widths = _narrowed(widths, width - _GAP * (len(widths) - 1))
+    widths = _narrowed(widths, width - _GAP * (len(widths) - 1), [medium.length(cell) for cell in rows[0]])
     starts = [0, *accumulate(each + _GAP for each in widths)]
     for number, (row, wanted) in enumerate(zip(rows, indents, strict=True)):
         shifts = [min(wanted, widths[i] // 3) if i == _EXPRESSION else 0 for i in range(len(row))]
@@ -55,12 +55,15 @@ def table_lines(content: Content, *, width: int, colour: bool) -> Iterator[str]:
         yield from ["", *(row_text(row, colour) for row in paragraph)]
 
 
-def _narrowed(widths: list[int], room: int) -> list[int]:
-    """The widest columns give way, the expression last among those of a like width."""
+def _narrowed(widths: list[int], room: int, headings: list[int]) -> list[int]:
+    """The widest columns give way: headings last, and the expression last among those of a like width."""
     widths = [min(each, room) for each in widths]
+
+    def slack(i: int) -> tuple[bool, bool, float]:
+        return widths[i] > 2, widths[i] > headings[i], widths[i] / (2 if i == _EXPRESSION else 1)
+
     while sum(widths) > room and max(widths) > 2:
-        widest = max(range(len(widths)), key=lambda i: (widths[i] > 2, widths[i] / (2 if i == _EXPRESSION else 1)))
-        widths[widest] -= 1
+        widths[max(range(len(widths)), key=slack)] -= 1
     return widths
 
 

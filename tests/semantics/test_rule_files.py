@@ -18,7 +18,6 @@ SAMPLES = Path(__file__).parent / "rules"
 SAMPLE_NAMES = sorted(path.stem for path in SAMPLES.glob("*.rules"))
 
 PROGRAMS = [
-    ("pointers", "val x = 1 in val p = &x in *p := 5; x + (*p)", "10"),
     ("while", "x := 3; y := 1; while ¬(x = 1) ∧ true do (y := y*x; x := x-1)", "[x ↦ 1, y ↦ 6]"),
     ("while", "x := 0; if ~(x <= 0) && true then skip else x := 2; y := x", "[x ↦ 2, y ↦ 2]"),
     ("imp", "run x = 0; while (x < 5) { x = x + 2 } return x", "6"),
@@ -60,7 +59,7 @@ def test_overlapping_rules_are_tried_in_order_and_each_is_accepted():
 
 def test_pointers_clash_with_boxes_and_the_message_says_what_to_do():
     with pytest.raises(InputError, match=r"(?s)is ambiguous.*declared at bfae\.rules.*try -l pointers\.rules"):
-        load_language("bfae+pointers.rules", folder=SAMPLES)
+        load_language("bfae+pointers.rules", folder=Path(__file__).parents[2] / "examples")
 
 
 @pytest.mark.parametrize("name", EVERY_LANGUAGE)

@@ -31,7 +31,7 @@ def _simpler(language: Language, term: Any, sort: Sort, names: list[Name]) -> It
         return
     inner = positions(language, term)[1:]
     yield from (part for path, part, place in inner if len(path) <= 4 and place.kind != "name")
-    yield from stock_terms(language)
+    yield from (*stock_terms(language), 2, -1)
     # A binding that is used once can go, if its use becomes what was bound.
     for path, part, _ in [((), term, sort), *inner]:
         if isinstance(part, Node) and len(path) <= 1:

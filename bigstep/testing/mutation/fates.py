@@ -19,9 +19,6 @@ from semantics.notation.printer import Printer
 from semantics.programs import read_goal
 from semantics.terms import Node
 
-_PATIENCE = 10
-"""A mutant that a run's programs miss meets this many times as many more."""
-
 
 @frozen
 class Fate:
@@ -53,7 +50,7 @@ def _fate(mutant: Mutant, hunt: Hunt, printer: Printer) -> Fate:
     title = mutant.name, mutant.rule, mutant.message
     if mutant.equivalent:
         return Fate(*title, "equivalent", reason=mutant.equivalent)
-    witness = hunt.in_sample(mutant)[1] or hunt.beyond(mutant, _PATIENCE * hunt.programs)
+    witness = hunt.in_sample(mutant)[1] or hunt.beyond(mutant)
     stores = witness is None
     if (witness := witness or hunt.by_store(mutant)) is None:
         return Fate(*title, "survived")

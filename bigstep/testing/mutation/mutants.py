@@ -121,7 +121,13 @@ class _Mutator:
         if subject == self.traits.subject:
             return "the next round"
         if subject not in own:
-            return f"the part {self.show(subject)}" if set(variables(subject)) <= set(own) else "the function's body"
+            return (
+                f"the part {self.show(subject)}"
+                if set(variables(subject)) <= set(own)
+                else "the function's body"
+                if self.traits.calls
+                else f"its premise about {self.show(subject)}"
+            )
         assert isinstance(subject, Var)
         if len(own) == 1 and len(self.traits.operands) == 1:
             return "its operand"
@@ -140,7 +146,8 @@ class _Mutator:
             if not (isinstance(pattern, Var) and pattern.sort is self.store):
                 continue
             known = [var for var in known_before(self.language, self.rule, site[0]) if var.sort is self.store]
-            for older in known[: known.index(pattern)]:
+            # The mildest comes first, since a diagnosis prefers it where the evidence fits both.
+            for older in reversed(known[: known.index(pattern)]):
                 everywhere = self.rule
                 for other in (other for other, same in self.uses if same == pattern):
                     everywhere = put(everywhere, other, older)

@@ -43,7 +43,9 @@ class Hunt:
             self._first[mutant] = next(found, (self.programs, None))
         return self._first[mutant]
 
-    def beyond(self, mutant: Mutant, most: int) -> Outcome | None:
+    def beyond(self, mutant: Mutant, patience: int = 12) -> Outcome | None:
+        """It tries up to `patience` times as many programs as the sample has."""
+        most = patience * self.programs
         return next((outcome for outcome in islice(self._directed(mutant), most) if exposes(mutant, outcome)), None)
 
     def _directed(self, mutant: Mutant) -> Iterator[Outcome]:
@@ -74,7 +76,7 @@ class Hunt:
 
     def supplement(self, candidates: Iterable[Mutant]) -> Iterator[Outcome]:
         """Programs for the mutants that the sample misses, as far as a short search finds them."""
-        searches = 4
+        searches = 2
         for mutant in candidates:
             if (
                 searches
@@ -82,7 +84,7 @@ class Hunt:
                 and not mutant.changed <= self.sample.without
                 and not self.in_sample(mutant)[1]
             ):
-                if witness := self.beyond(mutant, self.programs):
+                if witness := self.beyond(mutant, 2):
                     yield witness
                 else:
                     searches -= 1

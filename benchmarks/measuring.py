@@ -1,0 +1,37 @@
+"""Timing whole processes."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+BIGSTEP = str(Path(sys.executable).parent / "bigstep")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    output: str
+
+
+def measure(*command: str | Path) -> Cost:
+    """Wall-clock time and peak resident memory. A command that fails ends the benchmark."""
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            sys.exit(f"{' '.join(map(str, command))} ended with {process.returncode}")
+        output.seek(0)
+        return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read(2000))
+
+
+def best(*commands: list[str | Path], rounds: int = 3) -> list[Cost]:
+    """The commands are run in turn, so that a change in the machine's load falls on all of them."""
+    costs = [[measure(*command) for command in commands] for _ in range(rounds)]
+    return [min(column) for column in zip(*costs, strict=True)]
