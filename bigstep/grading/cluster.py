@@ -45,9 +45,12 @@ class _ClusterPool:
 def cluster_pool(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'bigstep[cluster]'") from None
     try:
+        # A client that is given a malformed address takes half a minute to close, noisily.
+        get_address_host_port(address)
         client: Any = Client(address, timeout=_CONNECTING, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

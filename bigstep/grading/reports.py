@@ -135,7 +135,7 @@ def _html(text: str) -> str:
 
 def _cell(text: str) -> str:
     """A spreadsheet must not take it for a formula, even one that splits cells at semicolons."""
-    return re.sub(r"""(^|;)(?=[\s"]*[-=+@＝＋－＠])""", r"\1'", printable(text))
+    return re.sub(r"""(^ *|;)(?="*[-=+@＝＋－＠])""", r"\1'", printable(text))
 
 
 def file_name(name: str, taken: set[str]) -> str:

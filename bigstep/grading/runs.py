@@ -63,9 +63,10 @@ def grade(
     with ExitStack() as stack:
         stack.callback(shutil.rmtree, folder / _STATE / "files", ignore_errors=True)
         download = read_download(Path(submissions), problems.files, folder / _STATE / "files")
-        if fresh:
-            shutil.rmtree(store.folder, ignore_errors=True)
         pool = cache(lambda: stack.enter_context(cluster_pool(scheduler) if scheduler else local_pool(jobs)))
+        if fresh:
+            pool()  # The old marks are kept if there is nowhere to make new ones.
+            shutil.rmtree(store.folder, ignore_errors=True)
         keys, marked = _mark_all(problems, download.students, store, pool, progress)
     writer = Writer(problems, folder)
     for student in download.students:

@@ -40,6 +40,9 @@ _OUR_IMPORT = re.compile(rb"(?m)^\s*(?:import|from)\s+(?:bigstep|proofs|semantic
 
 def mark_interpreter(job: Job, folder: Path) -> Mark:
     problem = job.problem
+    if not job.file.lower().endswith((".py", ".rkt")):
+        job.source()  # A PDF or a photo is told what it is.
+        raise InputError(f"{job.file} cannot be run; hand in {problem.file}")
     if job.file.lower().endswith(".rkt") and not shutil.which("racket"):
         said = "it was not run, because racket is not installed on the machine that grades"
         return nothing(said, "a file that could not be run", note=said, final=False)

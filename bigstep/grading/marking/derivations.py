@@ -25,6 +25,7 @@ from semantics.terms import UNKNOWN, Address, Map, Node, children, equal, head, 
 
 _MOST_SHOWN = 20
 _LARGEST_PAGE = 5_000
+_MOST_SURPLUS = 5_000
 _BRACES = re.compile(r"(?m)(\bby[ \t]+[^\s{};]+|\?|^)[ \t{};]*+$")
 
 
@@ -63,11 +64,12 @@ def model_of(problem: Problem, goal: Node) -> Step:
 
 def credit(language: Language, goal: Node, model: Step, source: Source, checked: Checked) -> tuple[int, int]:
     """The steps that a derivation earns, and those of the model. It is not valid, so it never earns them all."""
-    readings = [checked]
+    total, readings = sum(1 for _ in steps(model)), [checked]
+    if checked.report.steps > total + _MOST_SURPLUS:
+        return 0, total
     if checked.syntax_errors:
         # One brace too few or too many displaces every step after it, but the indentation still tells their places.
         readings.append(check_source(language, Source(source.name, _BRACES.sub(r"\1", source.text)), goal))
-    total = sum(1 for _ in steps(model))
     roots = [_anonymous(reading.root, goal) for reading in readings if reading.root]
     return min(max((_Overlay(language, goal, model, root).earned() for root in roots), default=0), total - 1), total
 

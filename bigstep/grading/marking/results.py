@@ -25,6 +25,7 @@ _LABEL = re.compile(
 )
 _ARROW = re.compile(r"\s*(?:⇒|⇓|=>)")
 _PAIRS = ("()", "⟨⟩", "<>")
+_LONGEST = 100_000
 _MOST_TITLES = 10
 _MOST_CUTS = 20
 
@@ -76,6 +77,8 @@ def mark(job: Job) -> Mark:
 def read_result(language: Language, goal: Node, source: Source) -> Stated:
     """One reading is chosen without a look at the right answer, so that several guesses gain nothing."""
     form = language.judgments[goal.con]
+    if len(source.text) > _LONGEST:
+        raise InputError(f"{source.name} has more than {_LONGEST} characters; write only the value and the store")
     root, errors = read_text(language, source)
     if root and root.form and not errors:
         if root.form != goal.con or not all(equal(root.terms[i], goal.args[i]) for i in form.inputs):
@@ -83,11 +86,11 @@ def read_result(language: Language, goal: Node, source: Source) -> Stated:
         value, store = (None if term is UNKNOWN else term for term in language.results(root.form, root.terms))
         return Stated(value, store)
     text = uncommented(language.grammar, source.text)
-    lines = [found.start() for found in re.finditer(r"(?m)^[ \t]*+\S", text[:100_000])][: _MOST_TITLES + 1]
+    lines = [found.start() for found in re.finditer(r"(?m)^[ \t]*+\S", text)][: _MOST_TITLES + 1]
     if not lines:
         raise InputError(f"{source.name} is empty")
     reader, failures = _Reader(language, form, Source(source.name, text)), []
-    if labels := list(_LABEL.finditer(text[:100_000])):
+    if labels := list(_LABEL.finditer(text)):
         return reader.labelled(labels)
     for start in lines:
         try:

@@ -52,6 +52,7 @@ def test_the_samples(student, tenths):
         f"∅, ∅ ⊢ {PROGRAM} ⇒ ?, ? ?",
         LINES[0].replace("by App {", "?"),
         LINES[0] + "}",
+        pytest.param(RIGHT.replace("by Fun {}", "by Fun {" + "∅, ∅ ⊢ 1 ⇒ 1, ∅ by Num {}\n" * 5001 + "}"), id="heap"),
         "\n".join([LINES[0], *(LINES[n].partition(" by ")[0] + " ?" for n in (1, 2, 5)), "}"]),
         derived(PROGRAM.replace("ref 1", "ref 7")),
         derived(f"0; {PROGRAM}"),
@@ -128,7 +129,7 @@ def test_a_language_for_checking_only_is_marked_against_a_solution():
 
 
 def test_a_deep_derivation_is_marked_without_recursion():
-    program = "!(ref " * 1500 + "1" + ")" * 1500
+    program = "(λx.x) (" * 1000 + "1" + ")" * 1000
     assert share(derived(program).replace("by Num", "by Id"), program) == Fraction(3000, 3001)
 
 

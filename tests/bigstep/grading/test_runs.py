@@ -202,6 +202,12 @@ def test_a_run_that_cannot_work_writes_nothing(cli, tmp_path, assignment, argume
     assert (done.returncode, said in done.stderr, set(tmp_path.rglob("*"))) == (2, True, before)
 
 
+def test_a_scheduler_that_cannot_be_used_loses_no_marks(cli, tmp_path):
+    run(write(tmp_path, {"a.toml": DERIVE, "class/a/q1.drv": RIGHT}))
+    done = cli("grade", "a.toml", "class", "-o", "out", "--fresh", "--scheduler", "nonsense://x")
+    assert (done.returncode, "cannot reach" in done.stderr, run(tmp_path).marked) == (2, True, 0)
+
+
 def test_a_cluster_gives_the_same_marks(tmp_path):
     from distributed import LocalCluster
 
