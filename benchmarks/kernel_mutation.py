@@ -40,7 +40,11 @@ def main() -> None:
         results = [json.loads(line)[1] for line in cosmic_ray("dump", "session.sqlite").splitlines()]
     survivors = sorted(result["diff"] for result in results if result["test_outcome"] == "survived")
     for diff in survivors:
-        print(*(line for line in diff.splitlines() if line[:2] in ("- ", "+ ")), sep="\n", end="\n\n")
+        print(
+            *(line for line in diff.splitlines() if line[:1] in ("-", "+") and line[:3] not in ("---", "+++")),
+            sep="\n",
+            end="\n\n",
+        )
     print(f"{len(results)} changes, {len(survivors)} not caught")
 
 

@@ -20,7 +20,7 @@ from attrs import frozen
 from proofs.derivation import Step
 from semantics import limits
 from semantics.language import Language
-from semantics.primitives import FUNCTIONS, RELATIONS, UndefinedError, fresh
+from semantics.primitives import FUNCTIONS, RELATIONS, UndefinedError
 from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var
 from semantics.terms import INTEGER, UNKNOWN, Address, Map, Node, equal, subterms
 
@@ -156,7 +156,7 @@ class _Test:
                         return False
                 else:
                     # A guess can do no harm: it is checked like any address that the step shows.
-                    guesses = (address for address in _guesses(step, terms, right) if RELATIONS["∉"](address, right))
+                    guesses = (address for address in _guesses(step, terms) if RELATIONS["∉"](address, right))
                     return any(self._holds(index + 1, [*terms, address], step) for address in guesses)
             for position, pattern in self.computed:
                 if not equal(self._value(pattern, terms), terms[position]):
@@ -186,9 +186,9 @@ class _Test:
         return False
 
 
-def _guesses(step: Step, terms: list[Any], store: Any) -> Iterator[Address]:
-    """Every address that the step shows, the likeliest first, and one that it need not show."""
+def _guesses(step: Step, terms: list[Any]) -> Iterator[Address]:
+    """Every address that the step shows, the likeliest first, and then one that no text can show."""
     yield from (term.key for term in terms if type(term) is Map and type(term.key) is Address)
     written: list[Any] = [arg for condition in step.conditions for arg in condition.args]
     yield from (term for term in subterms(*written, *terms) if type(term) is Address)
-    yield fresh(store)
+    yield Address(f"unseen {len(terms)}")

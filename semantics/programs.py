@@ -104,7 +104,7 @@ def read_program(language: Language, source: Source, syntax: str | None = None, 
 
 
 def _is_prose(language: Language, line: str, bound: Collection[str]) -> bool:
-    """Passing over the start of a faulty program, such as `Box(`, would leave another program."""
+    """Passing over the start of a faulty program, such as `F(`, would leave another program."""
     if line.lstrip().startswith("#"):
         return True
     if line.count("(") > line.count(")") or line.rstrip().endswith("-"):

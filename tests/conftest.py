@@ -50,6 +50,7 @@ def cli(tmp_path):
             timeout=timeout,
         )
         assert "Traceback" not in done.stderr, done.stderr
+        assert "internal error" not in done.stderr, done.stderr
         return done
 
     return run

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from bigstep.cli.console import complain, use_utf8
+from bigstep.cli.console import complain, own_faults_reported, use_utf8
 from semantics.errors import BigstepError
 
 _COMMANDS = (
@@ -37,7 +37,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         # Left to itself, click would end with 1, which means "no".
         try:
-            return super().invoke(ctx)
+            with own_faults_reported():
+                return super().invoke(ctx)
         except BrokenPipeError:
             return _PIPE_CLOSED
 

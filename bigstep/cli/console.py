@@ -97,6 +97,23 @@ class Output:
             write_file(self.path, self._parts[0] if isinstance(self._parts[0], bytes) else lines)
 
 
+@contextmanager
+def own_faults_reported() -> Iterator[None]:
+    """A fault of ours must not end the other inputs, look like a verdict, or show the user a traceback."""
+    try:
+        yield
+    except (BigstepError, OSError, MemoryError, click.ClickException, click.Abort, click.exceptions.Exit):
+        raise
+    except Exception as fault:
+        import traceback
+
+        where = traceback.extract_tb(fault.__traceback__)[-1]
+        raise BigstepError(
+            f"internal error in bigstep, not in your input: {type(fault).__name__} at "
+            f"{os.path.basename(where.filename)}:{where.lineno}; please report it, with the input"
+        ) from None
+
+
 def for_each(
     inputs: Sequence[T],
     handle: Callable[[T], int],
@@ -111,7 +128,8 @@ def for_each(
     codes = [0]
     for item in inputs:
         try:
-            codes.append(handle(item))
+            with own_faults_reported():
+                codes.append(handle(item))
         except BigstepError as error:
             codes.append(error.exit_code)
             if as_json:

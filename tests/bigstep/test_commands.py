@@ -12,6 +12,7 @@ import pytest
 
 import bigstep
 import bigstep.testing
+from bigstep.cli.console import Output, for_each
 from bigstep.files import write_file
 
 COMMAND = Path(sys.executable).parent / "bigstep"
@@ -64,6 +65,13 @@ def test_inputs_keep_their_order_and_the_highest_code_wins(cli, tmp_path):
     assert [line.get("value", line["status"]) for line in lines] == ["-1", "2", "limit", "3", "stuck", "unreadable"]
     assert done.returncode == 3
     assert bigstep.check(done.stdout.splitlines()[1], goal="2")
+
+
+def test_a_fault_of_ours_is_reported_and_spares_the_other_inputs(capsys):
+    assert for_each([0, 1], lambda n: 1 // n - 1, Output(None), as_json=True) == 2
+    printed = capsys.readouterr()
+    assert "internal error in bigstep" in printed.err
+    assert [json.loads(line)["input"] for line in printed.out.splitlines()] == ["0"]
 
 
 def test_a_failure_leaves_an_existing_file_as_it_was(cli, tmp_path):

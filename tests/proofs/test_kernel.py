@@ -10,6 +10,7 @@ from semantics.errors import LimitError, Source
 from semantics.limits import limits
 from semantics.programs import read_goal
 from semantics.rulefile.loading import load_language, read_language
+from semantics.terms import Name
 
 ODD = read_language(
     Source(
@@ -212,6 +213,44 @@ def test_names_and_forms_are_compared_by_their_text():
     copy = evolve(root, form="".join(root.form), terms=(*root.terms[:2], function, *root.terms[3:]))
     assert kernel.check(LANGUAGES["bfae"], copy).valid
     assert kernel.concludes(copy, root.judgment)
+
+
+def language_with(text):
+    return read_language(Source("more.rules", f"extends bfae\n{text}"))
+
+
+def test_a_name_is_not_the_address_that_is_spelt_like_it():
+    sequence = language_with("syntax\n  v ::= ... | x").rule("Seq")
+    root = read("bfae", "∅, ∅ ⊢ 1; 2 ⇒ a1, ∅ by Seq { ∅, ∅ ⊢ 1 ⇒ 1, ∅ ?; ∅, ∅ ⊢ 2 ⇒ a1, ∅ ? }")
+    assert kernel.is_instance(sequence, root)
+    assert not kernel.is_instance(sequence, evolve(root, terms=(*root.terms[:3], Name("a1"), root.terms[4])))
+
+
+def test_a_written_condition_is_compared_by_its_text():
+    root = read("mfae+cbr", BY_VALUE)
+    for relation, expected in (" ".join(["is", "not"]), True), ("is", False):
+        changed = evolve(root, conditions=(evolve(root.conditions[0], relation=relation),))
+        assert kernel.is_instance(LANGUAGES["mfae+cbr"].rule("App"), changed) is expected
+
+
+def test_addresses_that_a_step_does_not_show_can_always_be_chosen_apart():
+    fresh = "a1 ∉ dom(M)    a1 ∉ dom(M′)    a2 ∉ dom(M)    a1 ≠ a2    a1 ≠ a    a2 ≠ a"
+    rule = f"σ, M ⊢ e ⇒ a, M′    {fresh}\n--- OpenBox\nσ, M ⊢ !e ⇒ 0, M′"
+    root = read("bfae", "∅, ∅ ⊢ !x ⇒ 0, [@1 ↦ 0] by OpenBox { ∅, ∅ ⊢ x ⇒ @1, [@1 ↦ 0] ? }")
+    assert kernel.is_instance(language_with(rule).rule("OpenBox"), root)
+    assert not kernel.is_instance(language_with(rule.replace("a1 ≠ a2", "a1 ≠ a1")).rule("OpenBox"), root)
+
+
+def test_a_rule_may_have_hundreds_of_patterns():
+    premises = "\n".join(f"σ, M ⊢ !(!e) ⇒ n{index}, M" for index in range(45))
+    rule = language_with(f"{premises}\n--- OpenBox\nσ, M ⊢ !e ⇒ 0, M").rule("OpenBox")
+    text = "∅, ∅ ⊢ !x ⇒ 0, ∅ by OpenBox {" + "∅, ∅ ⊢ !(!x) ⇒ 1, ∅ ?;" * 44
+    assert kernel.is_instance(rule, read("bfae", text + "∅, ∅ ⊢ !(!x) ⇒ 2, ∅ ? }"))
+    assert not kernel.is_instance(rule, read("bfae", text + "∅, ∅ ⊢ !(!y) ⇒ 2, ∅ ? }"))
+    deep = language_with(f"{premises}\nσ, M ⊢ e ⇒ ⟨λx.!(!n), σ⟩, M\n--- OpenBox\nσ, M ⊢ !e ⇒ 0, M").rule("OpenBox")
+    for body, expected in ("5", True), ("y", False):
+        last = f"∅, ∅ ⊢ !(!x) ⇒ 2, ∅ ?; ∅, ∅ ⊢ x ⇒ ⟨λx.!(!{body}), ∅⟩, ∅ ? }}"
+        assert kernel.is_instance(deep, read("bfae", text + last)) is expected
 
 
 OUTLINE = """

@@ -8,7 +8,7 @@ from attrs import evolve
 from bigstep.testing.mutation.surgery import (
     Mutant,
     from_lines,
-    known_before,
+    is_runnable,
     lines,
     put,
     rewrite,
@@ -17,8 +17,8 @@ from bigstep.testing.mutation.surgery import (
     uses,
     with_rules,
 )
-from bigstep.testing.traits import extension, table_sort, traits
-from semantics.language import Language
+from bigstep.testing.traits import extension, traits
+from semantics.language import JudgmentForm, Language
 from semantics.rules import Call, Compound, Condition, Pattern, Rule, Var, matched, variables
 
 _Made = tuple[Language, list[Rule]] | None
@@ -103,99 +103,77 @@ def _threading(language: Language, *, leaks: bool) -> _Made:
     If it `leaks`, a binding outlives its scope; otherwise the environment is put back when the scope ends.
     """
     main = language.main
-    if (
-        main is None
-        or main.environment is None
-        or not all(_own_environment(language, r) for r in language.rules if r.conclusion.con == main.production.con)
-    ):
+    if main is None or main.environment is None:
         return None
-    con, position = main.production.con, main.environment
-    sort = main.sorts[position]
-    changes, differing = {}, []
-    for rule in language.rules:
-        if rule.conclusion.con != con:
-            if any(premise.con == con for premise in rule.judgments):
-                return None
-            continue
-        own: Any = rule.conclusion.args[position]
-        current: Pattern = own
-        new: list[Any] = []
-        for number, premise in enumerate(rule.premises):
-            keeps_scope = isinstance(premise, Compound) and premise.con == con and premise.args[position] == own
-            premise = substitute(premise, {own: current})
-            if isinstance(premise, Compound) and premise.con == con:
-                after = Var(f"after premise {number}", sort)
-                premise = Compound(con, (*premise.args, after))
-                current = after if keeps_scope or leaks else current
-                differing += [rule] if leaks and not keeps_scope else []
-            new.append(premise)
-        results = [
-            substitute(arg, {own: current}) if i in main.outputs else arg for i, arg in enumerate(rule.conclusion.args)
-        ]
-        match results[main.store[1]] if main.store else None:
-            case Call("update", (store, Call("lookup", (table, name)), value)) if (
-                main.store and table == current and main.sorts[main.store[1]].key
-            ):
-                cell = Var("new cell", main.sorts[main.store[1]].key)  # type: ignore[arg-type]
-                new += [Condition("∈", (name, current)), Condition("∉", (cell, store))]
-                results[main.store[1]], current = (
-                    Call("update", (store, cell, value)),
-                    Call("update", (current, name, cell)),
-                )
-                differing.append(rule)
-        changes[rule] = from_lines(rule, [*new, Compound(con, (*results, current))])
-    if not differing:
+    con = main.production.con
+    concerned = [rule for rule in language.rules if any(getattr(line, "con", "") == con for line in lines(rule))]
+    if not all(rule.conclusion.con == con and _own_environment(language, rule) for rule in concerned):
         return None
-    production = evolve(main.production, operands=(*main.production.operands, Var("after", sort)))
+    facts = [traits(language, rule) for rule in concerned]
+    differing = [rule.rule for rule in facts if rule.assigns or (leaks and rule.binds)]
+    production = evolve(
+        main.production, operands=(*main.production.operands, Var("after", main.sorts[main.environment]))
+    )
     form = evolve(main, production=production, outputs=(*main.outputs, len(main.sorts)))
-    variant = evolve(with_rules(language, changes), judgments={**language.judgments, con: form}, main=form)
-    return variant, list(dict.fromkeys(differing))
+    variant = with_rules(language, {rule: _threaded(rule, main, leaks=leaks) for rule in concerned})
+    return (evolve(variant, judgments={**language.judgments, con: form}, main=form), differing) if differing else None
+
+
+def _threaded(rule: Rule, form: JudgmentForm, *, leaks: bool) -> Rule:
+    assert form.environment is not None
+    con, own = rule.conclusion.con, rule.conclusion.args[form.environment]
+    current = own
+    premises: list[Any] = []
+    for number, written in enumerate(rule.premises):
+        premises.append(substitute(written, {own: current}))
+        if isinstance(written, Compound) and written.con == con:
+            after = Var(f"after premise {number}", form.sorts[form.environment])
+            premises[-1] = Compound(con, (*premises[-1].args, after))
+            current = after if leaks or written.args[form.environment] == own else current
+    terms = [
+        substitute(arg, {own: current}) if i in form.outputs else arg for i, arg in enumerate(rule.conclusion.args)
+    ]
+    if form.store and (addresses := form.sorts[form.store[1]].key):
+        match terms[form.store[1]]:
+            case Call("update", (store, Call("lookup", (table, name)), value)) if table == current:
+                cell = Var("new cell", addresses)
+                premises += [Condition("∈", (name, current)), Condition("∉", (cell, store))]
+                terms[form.store[1]] = Call("update", (store, cell, value))
+                current = Call("update", (current, name, cell))
+    return from_lines(rule, [*premises, Compound(con, (*terms, current))])
 
 
 def _aliasing(language: Language) -> _Made:
     """A rule that binds a new cell to an operand's value shares the operand's cell instead, if it is a variable."""
-    if not any(traits(language, rule).assigns for rule in language.rules):
+    split = {rule: _split_by_operand(language, rule) for rule in language.rules}
+    differing = [rule for rule, parts in split.items() if parts]
+    if not differing or not any(traits(language, rule).assigns for rule in language.rules):
         return None
-    rules, differing = [], []
-    for rule in language.rules:
-        variants = _aliasing_rules(language, rule)
-        rules += variants or [rule]
-        differing += [rule] if variants else []
-    return (evolve(language, rules=tuple(rules), parts=()), differing) if differing else None
+    return evolve(
+        language, rules=tuple(new for rule, parts in split.items() for new in parts or [rule]), parts=()
+    ), differing
 
 
-def _aliasing_rules(language: Language, rule: Rule) -> list[Rule] | None:
+def _split_by_operand(language: Language, rule: Rule) -> list[Rule]:
+    """The rule for an operand that is a variable, and the rule for any other; none if it binds no new cell."""
     own, facts = _own_environment(language, rule), traits(language, rule)
     form = facts.form
     if not (own and own.sort.key and form.store and form.value is not None and facts.binds and len(facts.fresh) == 1):
-        return None
-    last, (cell,) = rule.judgments[-1], facts.fresh
-    stored = extension(language, last.args[form.store[0]])
-    source = next(
-        (p for p in rule.judgments[:-1] if stored and p.con == last.con and p.args[form.value] == stored[2]), None
-    )
-    operand = source.args[form.subject] if source else None
-    is_guarded = any(operand in condition.args for condition in rule.conditions)
-    if (
-        not (stored and source and operand in matched(facts.subject))
-        or is_guarded
-        or table_sort(language, stored[0]) is None
-    ):
-        return None
-    name = Var("aliased name", own.sort.key)
-    kept = [
-        line
-        for line in lines(rule)
-        if line is not source and not (isinstance(line, Condition) and line.args[0] == cell)
-    ]
-    kept = [substitute(line, {last.args[form.store[0]]: stored[0]}) for line in kept]
+        return []
+    *earlier, last = rule.judgments
+    (cell,), store = facts.fresh, last.args[form.store[0]]
+    base, _, value = extension(language, store) or (None, None, None)
+    source = next((p for p in earlier if p.con == last.con and p.args[form.value] == value), None)
+    if source is None or base is None:
+        return []
+    operand, name = source.args[form.subject], Var("aliased name", own.sort.key)
+    if operand not in matched(facts.subject) or any(operand in condition.args for condition in rule.conditions):
+        return []
+    allocation = [condition for condition in rule.conditions if condition.args[0] == cell]
+    kept = [substitute(line, {store: base}) for line in lines(rule) if line not in (source, *allocation)]
     values = {operand: name, cell: Call("lookup", (own, name)), source.args[form.store[1]]: source.args[form.store[0]]}
-    variant = from_lines(rule, [substitute(line, values) for line in kept])
-    is_sound = all(
-        var in known_before(language, variant, site[0]) for site, p in uses(language, variant) for var in variables(p)
-    )
-    rest = from_lines(rule, [Condition("is not", (source.args[form.subject],), own.sort.key), *lines(rule)])
-    return [variant, rest] if is_sound else None
+    sharing = from_lines(rule, [substitute(line, values) for line in kept])
+    return [sharing, from_lines(rule, [Condition("is not", (operand,), own.sort.key), *lines(rule)])]
 
 
 MISCONCEPTIONS: dict[str, tuple[Callable[[Language], _Made], str]] = {
@@ -224,7 +202,7 @@ def misconceptions(language: Language) -> list[Mutant]:
     """Those that apply to the language."""
     found = []
     for name, (make, message) in MISCONCEPTIONS.items():
-        if made := make(language):
+        if (made := make(language)) and is_runnable(made[0]):
             variant, rules = made
             found.append(Mutant(name, rules[0].name, message, variant, frozenset(rule.name for rule in rules)))
     return found

@@ -11,6 +11,7 @@ from bigstep.testing.mutation.surgery import (
     Site,
     at,
     from_lines,
+    is_runnable,
     known_before,
     lines,
     put,
@@ -53,7 +54,9 @@ def _of_rule(language: Language, rule: Rule) -> Iterator[Mutant]:
     unused = "" if rule.conclusion.con in _used_judgments(language) else "running a program never uses this judgment"
     seen = {(rule.premises, rule.conclusion)}
     for change in _Mutator(language, rule).changes():
-        if (shape := (change.rule.premises, change.rule.conclusion)) in seen:
+        if (shape := (change.rule.premises, change.rule.conclusion)) in seen or not is_runnable(
+            language, [change.rule]
+        ):
             continue
         seen.add(shape)
         counts[change.kind] += 1

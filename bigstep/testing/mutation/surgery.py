@@ -1,12 +1,14 @@
 """Operations on rules that the mutants and the misconceptions share."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
+from semantics.errors import InputError
 from semantics.language import Language
+from semantics.rulefile.modes import well_moded
 from semantics.rules import Compound, Condition, Pattern, Premise, Rule, Var, matched, variables
 
 Site: TypeAlias = tuple[int, ...]
@@ -35,6 +37,16 @@ def from_lines(rule: Rule, parts: list[Any]) -> Rule:
 
 def with_rules(language: Language, changes: Mapping[Rule, Rule]) -> Language:
     return evolve(language, rules=tuple(changes.get(rule, rule) for rule in language.rules), parts=())
+
+
+def is_runnable(language: Language, rules: Iterable[Rule] = ()) -> bool:
+    """Whether each metavariable of these rules, or of all, still has a value where it is used."""
+    try:
+        for rule in rules or language.rules:
+            well_moded(rule, language.judgments)
+    except InputError:
+        return False
+    return True
 
 
 def at(rule: Rule, site: Site) -> Any:
