@@ -11,12 +11,23 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 SCRIPTS = Path(sys.executable).parent
 TESTS = shlex.join(
-    [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:cacheprovider", "tests/proofs/test_kernel.py"]
+    [
+        "env",
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD=1",
+        sys.executable,
+        "-B",
+        "-m",
+        "pytest",
+        "-xq",
+        "--noconftest",
+        "--assert=plain",
+        "tests/proofs/test_kernel.py",
+    ]
 )
 CONFIGURATION = f"""
 [cosmic-ray]
 module-path = "proofs/kernel.py"
-timeout = 20
+timeout = 10
 test-command = {json.dumps(TESTS)}
 distributor.name = "local"
 """

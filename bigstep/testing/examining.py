@@ -102,12 +102,19 @@ class Examiner:
     def printer(self) -> Printer:
         return Printer(self.language.grammar, Spellings(list(self._chosen.values())), self.syntax)
 
+    def _texts(self, outcomes: list[Outcome]) -> list[str]:
+        """Printing a program takes longer than running it, so its text is kept for the next subject."""
+        printer, notation = self.printer, (self.syntax, *self._chosen.values())
+        for outcome in outcomes:
+            if notation not in outcome.texts:
+                outcome.texts[notation] = printer.program(outcome.program)
+        return [outcome.texts[notation] for outcome in outcomes]
+
     def ask(self, outcomes: list[Outcome]) -> list[tuple[Outcome, Answer]]:
         """It ends early after a program that the subject had to be stopped on."""
         if not outcomes:
             return []
-        printer = self.printer
-        answers = self.subject.ask([printer.program(outcome.program) for outcome in outcomes], stop_at_failure=True)
+        answers = self.subject.ask(self._texts(outcomes), stop_at_failure=True)
         pairs = list(zip(outcomes, answers, strict=False))
         if self.stores and any(
             o.answer.store is not None and a.value and a.store is None and not self.differs(o, a) for o, a in pairs[:1]

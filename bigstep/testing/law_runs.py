@@ -8,7 +8,7 @@ from bigstep.testing.generation.sample import Sample, coverage, coverage_lines
 from bigstep.testing.generation.shrinking import shrink_while
 from bigstep.testing.laws import LAWS, Law
 from bigstep.testing.outcomes import Outcome, evaluate
-from proofs.derivation import Step, steps, tour
+from proofs.derivation import Step, tour
 from semantics.errors import InputError
 from semantics.notation.printer import Printer
 
@@ -93,7 +93,7 @@ def run_laws(
         shown = language.printer().brief(step.judgment, 200)
         return LawVerdict(law.name, law.statement, "broken", message, printer.program(program), step.rule, shown)
 
-    total = sum(1 for outcome in outcomes for root in outcome.finished for _ in steps(root))
+    total = sum(outcome.steps for outcome in outcomes)
     verdicts = tuple(map(verdict, LAWS))
     return LawReport(
         language.name, sample.seed, len(outcomes), total, verdicts, coverage(language, outcomes), dict(sample.discarded)

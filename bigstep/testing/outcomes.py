@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from bigstep.testing.answers import Answer, Shown
 from proofs import compiled
@@ -43,6 +43,8 @@ class Outcome:
     program: Term
     root: Step | Failure | None
     """None if a limit was reached."""
+    texts: dict[object, str] = Factory(dict)
+    """The program as it has been printed, by notation."""
 
     @cached_property
     def answer(self) -> Answer:
@@ -56,6 +58,10 @@ class Outcome:
         if not isinstance(self.root, Failure):
             return [self.root] if self.root else []
         return [s for f in path(self.root) for s in (*f.derived, f.cause) if isinstance(s, Step)]
+
+    @cached_property
+    def steps(self) -> int:
+        return sum(1 for root in self.finished for _ in steps(root))
 
     @cached_property
     def rules(self) -> frozenset[str]:

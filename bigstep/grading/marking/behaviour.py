@@ -5,7 +5,7 @@ import shutil
 from collections import Counter
 from collections.abc import Collection
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from random import Random
 
@@ -23,8 +23,6 @@ from bigstep.testing.subjects import SubjectLimits, open_subject
 from bigstep.testing.subjects.local import rules_subject
 from semantics.errors import InputError
 from semantics.language import Language
-from semantics.notation.printer import Printer
-from semantics.notation.spellings import Spelling, Spellings
 from semantics.rulefile import catalogue
 from semantics.rulefile.loading import load_language
 from semantics.rulefile.writing import rule_lines
@@ -49,7 +47,7 @@ def mark_interpreter(job: Job, folder: Path) -> Mark:
     limits = SubjectLimits(seconds=problem.timeout, memory=problem.memory)
     battery, programs = _programs(problem)
     with open_subject(str(folder / job.file), limits=limits, language=battery.language.name, folder=folder) as subject:
-        made = _mark(_Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
+        made = _mark(Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
     borrows = any(name.endswith(".py") and _OUR_IMPORT.search(text) for name, text in job.files.items())
     note = "it imports bigstep, which could answer for it" if borrows else ""
     return evolve(made, unconfined=not subject.confined, note=note)
@@ -67,7 +65,7 @@ def mark_rules(job: Job, folder: Path) -> Mark:
     telling = _telling(problem)
 
     def examiner(syntax: str) -> Examiner:
-        return _Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
+        return Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
 
     # What is marked is the rules, so any notation in which the file reads the programs will do.
     syntaxes = [problem.syntax] if problem.syntax else [s for s in language.syntaxes if s in rules.syntaxes]
@@ -87,23 +85,6 @@ def _programs(problem: Problem) -> tuple[Battery, list[Outcome]]:
     outcomes = list(battery)
     Random(problem.seed).shuffle(outcomes)
     return battery, outcomes
-
-
-class _Examiner(Examiner):
-    """Printing the programs takes longer than running them, so it is done once for the class."""
-
-    @property
-    def printer(self) -> Printer:
-        return _printer(self.language, tuple(super().printer.spellings.every), self.syntax)
-
-
-class _Printer(Printer):
-    program = lru_cache(maxsize=20_000, typed=True)(Printer.program)
-
-
-@cache
-def _printer(language: Language, spellings: tuple[Spelling, ...], syntax: str) -> Printer:
-    return _Printer(language.grammar, Spellings(list(spellings)), syntax)
 
 
 def is_beyond(base: Language, outcome: Outcome, *, stores: bool) -> bool:

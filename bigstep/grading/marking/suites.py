@@ -19,7 +19,7 @@ from semantics.programs import read_goal
 
 _MOST_LONG = 20
 _LONG = MOST_STEPS // 2
-"""Mutants run under a step limit, so a test that comes near it would kill them by its length alone."""
+"""A longer test is not put to the mutants, each of which would have to run it."""
 
 
 @cache
@@ -27,7 +27,7 @@ def killable(rules: Rules, seed: int) -> frozenset[str]:
     """The mutants that some program is known to tell from the rules by its answer, which is all that a test sees."""
     hunt = Hunt(battery_of(rules, seed, PROGRAMS, ()).sample, PROGRAMS)
     real = (mutant for mutant in mutants(rules.load()) if not mutant.equivalent)
-    return frozenset(m.name for m in real if hunt.in_sample(m)[1] or hunt.beyond(m, 3 * PROGRAMS))
+    return frozenset(m.name for m in real if hunt.in_sample(m)[1] or hunt.beyond(m, 3))
 
 
 def mark(job: Job) -> Mark:

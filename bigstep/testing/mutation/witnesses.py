@@ -8,7 +8,7 @@ from bigstep.testing.generation.sample import Sample
 from bigstep.testing.generation.shrinking import shrink_while
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
-from bigstep.testing.outcomes import Outcome, agrees, evaluate
+from bigstep.testing.outcomes import MOST_STEPS, Outcome, agrees, evaluate
 
 _NEIGHBOURS = 8
 
@@ -17,7 +17,7 @@ def answer_of_mutant(mutant: Mutant, outcome: Outcome) -> Answer:
     """A program that ends without meeting a changed rule needs no second run."""
     if outcome.answer.kind != "error" and not mutant.changed & outcome.considered:
         return outcome.answer
-    return evaluate(mutant.language, outcome.program).answer
+    return evaluate(mutant.language, outcome.program, MOST_STEPS + 3 * outcome.steps).answer
 
 
 def exposes(mutant: Mutant, outcome: Outcome | None, *, stores: bool = False) -> bool:

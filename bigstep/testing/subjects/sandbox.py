@@ -13,6 +13,7 @@ from attrs import frozen
 from bigstep.testing.subjects.protocol import UnusableError
 
 _HERE = Path(__file__).resolve().parent
+_OURS = [str(_HERE.parents[2] / package) for package in ("bigstep", "interpreter", "proofs", "semantics")]
 # Not all of /usr or /etc: containers keep projects in /usr/src, and /etc holds secrets.
 _SYSTEM = (
     *("/bin", "/lib", "/lib64", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/libexec", "/usr/share"),
@@ -33,7 +34,7 @@ def python_runtime() -> Runtime:
     paths = [prefix / part for prefix in sorted(prefixes) for part in ("bin", "lib", "lib64", "pyvenv.cfg")]
     if site.ENABLE_USER_SITE:
         paths.append(Path(site.getusersitepackages()))
-    return Runtime((sys.executable, "-BPu", str(_HERE / "driver.py")), (*paths, _HERE))
+    return Runtime((sys.executable, "-BPu", str(_HERE / "driver.py")), tuple(paths))
 
 
 def racket_runtime() -> Runtime:
@@ -47,7 +48,7 @@ def racket_runtime() -> Runtime:
     # Where `raco pkg install` puts plait.
     data = Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share")
     packages = [Path(os.environ.get("PLTADDONDIR") or data / "racket"), home / ".racket"]
-    paths = (program, *(prefix / part for part in parts), Path("/etc/racket"), *packages, _HERE)
+    paths = (program, *(prefix / part for part in parts), Path("/etc/racket"), *packages)
     return Runtime((str(program), str(_HERE / "driver.rkt")), paths)
 
 
@@ -71,6 +72,10 @@ def _sandbox(bubblewrap: str, runtime: Runtime, *more: str) -> list[str]:
     command = [bubblewrap, "--unshare-all", "--cap-drop", "ALL", "--dev", "/dev", "--proc", "/proc"]
     for path in dict.fromkeys((*_SYSTEM, *map(str, runtime.paths))):
         command += ["--ro-bind-try", path, path]
+    # Python's own folders may hold bigstep, which could answer for the subject. Only the drivers are left to see.
+    for package in _OURS:
+        command += ["--tmpfs", package]
+    command += ["--ro-bind", str(_HERE), str(_HERE), *(part for package in _OURS for part in ("--remount-ro", package))]
     # With nowhere to write, a subject cannot fill memory through a file system.
     return [*command, *more, "--remount-ro", "/dev", "--remount-ro", "/proc", "--remount-ro", "/", "--"]
 

@@ -90,6 +90,11 @@ def test_a_suite_kills_mutants_only_with_its_right_tests():
     assert killed("{+ 1} => 1\n{+ 1} => error") == (set(), [1])
 
 
+def test_a_long_test_kills_nothing_by_its_length():
+    score = score_tests("{+ 0 " * 4000 + "0" + "}" * 4000 + " => 0")
+    assert (score.wrong, {fate.status for fate in score.mutants}) == ((), {"survived", "equivalent"})
+
+
 def test_the_witnesses_are_a_perfect_suite_and_less_is_not(cli, tmp_path):
     tests = [f"{fate.witness} => {fate.expected}" for fate in find_mutants("mfae", seed=2) if fate.witness]
     (tmp_path / "all.txt").write_text("\n".join(tests))

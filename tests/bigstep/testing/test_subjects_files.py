@@ -191,6 +191,7 @@ def test_the_sandbox_shows_only_the_files_own_folder(load, tmp_path, tmp_path_fa
             "open('notes', 'w')",
             f"os.listdir({str(classmate)!r})",
             f"open({os.path.abspath(__file__)!r})",
+            "__import__('bigstep').derive",
             f"socket.create_connection({server.getsockname()})",
         ]
         assert texts(subject, *refused) == ["error"] * len(refused)
