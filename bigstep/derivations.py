@@ -11,6 +11,7 @@ from proofs.checking import Checked, Finding, check_source
 from proofs.derivation import Step
 from semantics.errors import BigstepError, Place
 from semantics.language import Language
+from semantics.phrases import counted
 
 _MOST_DISPLAYED = 20
 
@@ -105,7 +106,7 @@ class Verdict(_Drawable):
             (len(self._checked.report.wrong), "wrong step"),
             (len(self.holes), "hole"),
         ]
-        said = [f"{n} {noun}{'s' * (n != 1)}" for n, noun in [(self.steps, "step"), *counts] if n]
+        said = [counted(n, noun) for n, noun in [(self.steps, "step"), *counts] if n]
         said += [] if self._checked.meets_goal else ["not about the goal"]
         return f"{self.status} ({', '.join(said)})" if said else self.status
 

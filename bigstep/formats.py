@@ -26,6 +26,7 @@ NARROWEST, WIDEST = 30, 1000
 _EXTENSIONS = {".tex": "latex", ".md": "markdown", ".htm": "html", ".rules": "source"} | {
     f".{name}": name for name in ("json", "csv", "svg", "pdf", "png", "html")
 }
+_NOT_WRITTEN = (".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".eps", ".doc", ".docx", ".pptx", ".xls", ".xlsx")
 MOST_STEPS = {"png": 1_000, "svg": 1_000, "pdf": 5_000, "latex": 5_000, "tree": 20_000, "html": 50_000}
 _MOST_CHARACTERS_A_STEP = 200
 _IN_A_NOTEBOOK = 300
@@ -61,7 +62,10 @@ class Style:
 
 def format_of(path: str, choices: Sequence[str] = FORMATS) -> str:
     """The format that a file's extension asks for."""
-    name = _EXTENSIONS.get(Path(path).suffix.lower())
+    suffix = Path(path).suffix.lower()
+    if suffix in _NOT_WRITTEN:
+        raise InputError(f"bigstep writes no {suffix} files; use .png, .svg or .pdf for a picture, or .csv for a table")
+    name = _EXTENSIONS.get(suffix)
     return name if name and name in choices else "text"
 
 

@@ -69,18 +69,14 @@ class AbbreviatedParser(JudgmentParser):
             if text == ";":
                 semicolons.append(position)
         ending = [p for p in semicolons if p + 1 == following or "\n" in tokens.gap(p + 1)] or semicolons
-        if not ending:
+        if ending:
+            end = ending[-1]
+            self.kinds[end] = END
+        else:
             end = next((p for p in range(start + 3, following) if "\n" in tokens.gap(p)), following)
-            self.errors.append(
-                InputError(
-                    f"expected `;` at the end of the definition of {name}",
-                    tokens.source.place(tokens.end(end - 1)),
-                )
-            )
-            self.after_definition[start] = end
-            return
-        self.kinds[ending[-1]] = END
-        self.after_definition[start] = ending[-1] + 1
+            place = tokens.source.place(tokens.end(end - 1))
+            self.errors.append(InputError(f"expected `;` at the end of the definition of {name}", place))
+        self.after_definition[start] = end + bool(ending)
         if name in self._definitions:
             line = tokens.place(self._definitions[name].start).line
             self.errors.append(
@@ -90,7 +86,7 @@ class AbbreviatedParser(JudgmentParser):
                 )
             )
         else:
-            self._definitions[name] = _Definition(name, start + 3, ending[-1])
+            self._definitions[name] = _Definition(name, start + 3, end)
 
     def unusual(self, sort: Sort, start: int) -> Reading:
         if self.kinds[start] != ABBREVIATION:
@@ -165,18 +161,17 @@ class AbbreviatedParser(JudgmentParser):
         name, wanted = self.texts[position], [item for item in self.expected if isinstance(item, Sort)]
         if position != self.farthest or not wanted or self.kinds[position] not in (NAME, ABBREVIATION):
             return error
+        said = "".join(error.message.partition(f"found `{name}`")[:2])
         if name not in self._definitions:
-            if name[0] == "$" or ((own := self.grammar.sort_of(name)) and own.kind != "name"):
-                return InputError(
-                    f"{error.message}, which is not defined; to name a term, write `def {name} = ...;`",
-                    error.place,
-                )
+            if name[0] == "$" or ((own := self.grammar.sort_of(name)) and own.kind not in ("name", "address")):
+                advice = f"to name a term, write `def {name} = ...;`"
+                return InputError(f"{said}, which is not defined; {advice}", error.place)
             return error
         definition = self._definitions[name]
         line = self.tokens.place(definition.start).line
         if sort := self._sort_of(definition):
-            return InputError(f"{error.message}, which line {line} defines as {sort.indefinite}", error.place)
-        return InputError(f"{error.message}, whose definition on line {line} cannot be read", error.place)
+            return InputError(f"{said}, which line {line} defines as {sort.indefinite}", error.place)
+        return InputError(f"{said}, whose definition on line {line} cannot be read", error.place)
 
     def definition_errors(self) -> Iterator[InputError]:
         """Definitions that cannot be read, and those that could be taken for a variable."""

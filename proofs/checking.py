@@ -1,5 +1,7 @@
 """Checking a derivation file: read it, ask the kernel, and explain what the kernel rejects."""
 
+from collections.abc import Sequence
+
 from attrs import frozen
 
 from proofs import kernel
@@ -12,6 +14,8 @@ from semantics.limits import collector_paused
 from semantics.sources import from_text
 from semantics.terms import Node
 
+SYNTAX_ERROR = "a syntax error"
+
 
 @frozen
 class Finding:
@@ -22,7 +26,7 @@ class Finding:
     rule: str | None = None
     step: Step | None = None
     """None for a syntax error."""
-    misconception: str = "a syntax error"
+    misconception: str = SYNTAX_ERROR
     """A short phrase that is the same for all mistakes of one kind, and has none of the student's terms."""
     follows: bool = False
     """Whether the step is wrong only because of a slip that another finding reports."""
@@ -37,6 +41,8 @@ class Checked:
     """One for each wrong step, and for the root if it is not about the goal."""
     holes: list[Finding]
     meets_goal: bool = True
+    titles: Sequence[int] = ()
+    """The lines that were passed over."""
 
     @property
     def status(self) -> str:
@@ -52,12 +58,13 @@ def check_source(language: Language, source: Source, goal: Node | None = None, *
     with collector_paused():
         errors: list[InputError] = []
         root: Step | None = None
+        titles: list[int] = []
         reader = JsonReader(language, source) if is_json(source) else None
         try:
             if reader:
                 root = reader.derivation()
             else:
-                root, errors = read_text(language, from_text(source.text, source.name))
+                root, errors, titles = read_text(language, from_text(source.text, source.name))
         except InputError as error:
             errors = [error]
         syntax_errors = [Finding(error.place, error.message) for error in errors]
@@ -66,11 +73,11 @@ def check_source(language: Language, source: Source, goal: Node | None = None, *
         report = kernel.check(language, root)
         meets_goal = goal is None or not root.form or kernel.concludes(root, goal)
         if report.valid and meets_goal:
-            return Checked(root, report, syntax_errors, [], [])
+            return Checked(root, report, syntax_errors, [], [], titles=titles)
         if reader:
             reader.place_steps()
         from proofs.explanations import findings
 
         missed_goal, written_for = None if meets_goal else goal, reader.written_for if reader else ""
         mistakes, holes = findings(language, root, report, missed_goal, hints=hints, written_for=written_for)
-        return Checked(root, report, syntax_errors, mistakes, holes, meets_goal)
+        return Checked(root, report, syntax_errors, mistakes, holes, meets_goal, titles)

@@ -117,6 +117,7 @@ class _Test:
 
     def __init__(self, rule: Rule) -> None:
         self.form, self.conditions = rule.conclusion.con, rule.conditions
+        self.writable = [*rule.conditions, *rule.equations]
         self.premise_forms = [premise.con for premise in rule.judgments]
         row: list[Pattern] = []
         self.shape = _Shape([arg for judgment in (rule.conclusion, *rule.judgments) for arg in judgment.args], row)
@@ -177,7 +178,7 @@ class _Test:
 
     def _has(self, written: Condition, terms: list[Any]) -> bool:
         """Whether a side condition that the step writes out is one of the rule's, which have been found to hold."""
-        for own in self.conditions:
+        for own in self.writable:
             if own.relation == written.relation and own.sort is written.sort:
                 values = [self._value(arg, terms) for arg in own.args]
                 orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]

@@ -32,7 +32,7 @@ def stuck(language: Language, failure: Failure) -> StuckError:
         if last.reached < len(last.rule.premises):
             failed = f"the premise {language.printer().show(last.rule.premises[last.reached])} fails"
         lines += [
-            f"  in {last.rule.name}, {failed}:",
+            f"  in {last.rule.name} of {language.name}, {failed}:",
             *(f"    {line}" for line in rule_lines(language, last.rule)),
         ]
     lines += ["  how far it got:", *(f"    {line}" for line in _progress(language, failures))]

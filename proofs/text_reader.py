@@ -11,6 +11,7 @@ from attrs import Factory, define
 
 from proofs.abbreviations import AbbreviatedParser
 from proofs.derivation import Step
+from proofs.habits import advised
 from semantics import limits
 from semantics.errors import InputError, Source
 from semantics.language import Language
@@ -22,21 +23,23 @@ from semantics.rules import Condition, Var
 from semantics.terms import UNKNOWN, Node
 
 _RULE_NAME = re.compile(r"[^\s(){}\[\];,?]+")
-_BRACED_STEP = re.compile(r"\bby\s++[^\s{}]++\s*+\{")
+_BRACED_STEP = re.compile(r"\bby\s++[^\s{}]++(?:[ \t]*+\{|\s++\{(?:\s|\}[ \t]*+(?:[;}\n]|$)))")
+"""A brace on the next line may also start a map."""
+_CLAIMS = frozenset(["evaluates", "evalto", "gives", "yields", "returns", "reduces"])
 _MOST_ERRORS = 50
 _MOST_TITLES = 100
 _NOT_INDENTED = 1 << 40
 
 
-def read_text(language: Language, source: Source) -> tuple[Step | None, list[InputError]]:
-    """The derivation as far as it can be read, and the syntax errors in the order of the text."""
+def read_text(language: Language, source: Source) -> tuple[Step | None, list[InputError], list[int]]:
+    """The derivation as far as it can be read, the syntax errors in order, and the lines passed over as titles."""
     reader = _Reader(language, source)
     root = reader.derivation()
     errors = list(islice(chain(reader.errors, reader.definition_errors()), _MOST_ERRORS))
     if root is None and not errors:
         errors.append(InputError("expected a derivation, but this text has no step", source.place(0)))
     distinct = {(error.place.offset if error.place else 0, error.message): error for error in errors}
-    return root, [distinct[key] for key in sorted(distinct)]
+    return root, advised(language, reader.tokens.text, [distinct[key] for key in sorted(distinct)]), reader.titles
 
 
 @define
@@ -59,7 +62,8 @@ class _Reader(AbbreviatedParser):
         self._open: list[_Open] = []
         self._roots: list[Step] = []
         self._recall = Recall(self)
-        self._count = self._titles = self._line_indent = 0
+        self._count = self._line_indent = 0
+        self.titles: list[int] = []
         self._dedented: int | None = None
         """The first `{` that indentation shows to be left open."""
 
@@ -130,19 +134,21 @@ class _Reader(AbbreviatedParser):
         if not self._open and not self._roots:
             end = self._line_end(start)
             if self._is_title(start, end, reached):
-                self._titles += 1
+                self.titles.append(self.tokens.place(start).line)
                 return end
             if self._seems_definition(self.texts[start:end]) and reached <= start + 1:
-                raise InputError(
-                    "expected a judgment, or `def NAME = ...;` with a name that is no keyword", self.tokens.place(start)
-                )
+                advice = "to name a term, write `def NAME = ...;`, with a name that is no keyword"
+                self._complain(f"expected a judgment; {advice}", start)
+                return end
             if not {"by", "def", "⊢", "|-"}.intersection(self.texts[start:end]):
                 raise InputError(f"{error.message}\n  if this line is a title, put `//` before it", error.place)
         elif self._open:
             if after := self._condition(start, reached):
                 return after
             if self.farthest > reached and not self._marks.intersection(self.texts[start : self._line_end(start)]):
-                raise self.error(start)
+                error = self.error(start)
+                advice = "if this is a side condition, write it as its rule does, or leave it out"
+                raise InputError(f"{error.message}\n  {advice}", error.place)
         raise error
 
     def _judgment_error(self, stopped: int) -> InputError:
@@ -165,7 +171,7 @@ class _Reader(AbbreviatedParser):
         The line runs from `start` to `end`, and reads as a judgment up to `reached`.
         """
         line, progress = self.texts[start:end], reached - start
-        if end == self.tokens.count or self._titles == _MOST_TITLES:
+        if end == self.tokens.count or len(self.titles) == _MOST_TITLES:
             return False
         names_rule = "by" in line and self.language.rule(self._rule_name(start + line.index("by") + 1))
         if names_rule or self._marks.intersection(line) - {"is", "not"} or self._seems_definition(line):
@@ -176,14 +182,16 @@ class _Reader(AbbreviatedParser):
         if progress >= 2 and any(form.sorts[0].kind == "list" for form in self.language.judgments.values()):
             return False
         has_premises = (self._indent(end) or 0) > (self._indent(start) or 0)
-        return not (has_premises and (progress >= 3 or "is" in line))
+        is_claim = "is" in line or (not line[0].istitle() and not _CLAIMS.isdisjoint(line))
+        return not (has_premises and (progress >= 3 or is_claim))
 
     def _seems_definition(self, line: list[str]) -> bool:
         """If `e1 = 1 + 2` were passed over, each `e1` below would be taken for a variable."""
         if "=" not in line[1:3]:
             return False
-        name = line[line.index("=", 1) - 1]
-        return line[0].lower() == "def" or line[-1] == ";" or name[0] == "$" or bool(self.grammar.sort_of(name))
+        sign = line.index("=", 1)
+        name, is_term = line[sign - 1], line[-1] == ";" or not set(line[sign:]).isdisjoint(builtin.MAPS_TO.spellings)
+        return line[0].lower() == "def" or is_term or name[0] == "$" or bool(self.grammar.sort_of(name))
 
     def _resume(self, start: int) -> int:
         """Where the unreadable judgment that starts here seems to end."""
@@ -195,7 +203,7 @@ class _Reader(AbbreviatedParser):
             if text == "by" and (depth <= 0 or self.language.rule(self._rule_name(position + 1))):
                 return position
             if position > start:
-                opens_body = text == "{" and self._ends_item(position + 1)
+                opens_body = text == "{" and self.texts[position + 1] != "}" and self._ends_item(position + 1)
                 new_line = self._indent(position) is not None
                 goes_on = self._has_braces and has_mark and self.texts[position - 1] not in (";", "?", "}")
                 if depth < 0 or opens_body or position in self.after_definition or (new_line and not goes_on):
@@ -221,6 +229,8 @@ class _Reader(AbbreviatedParser):
                 self._complain("expected the name of a rule after `by`", position)
         if self.texts[position] == "?" and not rule:
             rule, position = None, position + 1
+        if rule and not self._has_braces:
+            position = self._after_remark(position)
         brace = None
         if self.texts[position] == "{" and not (self._indent(position) is not None and self._starts_judgment(position)):
             brace, position = position, position + 1
@@ -235,8 +245,24 @@ class _Reader(AbbreviatedParser):
         self._open.append(_Open(step, _NOT_INDENTED if indent is None else indent, brace))
         return position
 
+    def _after_remark(self, position: int) -> int:
+        """Words after a rule's name are no step, and must not take the premises below for their own."""
+        if self._ends_item(position) or self.texts[position] in (",", "{") or position in self.after_definition:
+            return position
+        end = position
+        while self.texts[end] and self._indent(end) is None:
+            if self.texts[end] in self._marks:
+                return position
+            end += 1
+        self._complain(f"expected the end of the line, but found `{self.texts[position][:40]}`", position)
+        return end
+
     def _starts_judgment(self, position: int) -> bool:
-        """A `{` at the start of a line may be an empty map, or a curly expression."""
+        """A `{` at the start of a line may be a map or a curly expression, also in a judgment with a slip."""
+        line = self.texts[position : self._line_end(position)]
+        mark = next((index for index, text in enumerate(line) if text in self._marks), 0)
+        if mark and line[:mark].count("{") == line[:mark].count("}") and ";" not in line[:mark]:
+            return True
         try:
             return self.judgment(position) is not None
         except InputError:

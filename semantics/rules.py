@@ -105,6 +105,12 @@ class Rule:
     def _conditions(self) -> tuple[Condition, ...]:
         return tuple(premise for premise in self.premises if isinstance(premise, Condition))
 
+    @property
+    def equations(self) -> list[Condition]:
+        """`c = c` for each computed term. A step may spell one out, as in `M(a) = 2` or `3 = 1 + 2`."""
+        whole = (*self.premises, self.conclusion)
+        return [Condition("=", (part, part)) for item in whole for part in parts(item) if isinstance(part, Call)]
+
 
 def parts(pattern: Pattern | Condition) -> Iterator[Pattern | Condition]:
     """The pattern and all within it."""

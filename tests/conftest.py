@@ -6,12 +6,16 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal import constants_ast
+from hypothesis.internal.conjecture import providers
 
 # Seeded and quick. HYPOTHESIS_PROFILE=long searches at length, with new seeds.
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=60, **_COMMON)
 settings.register_profile("long", derandomize=False, max_examples=5000, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+# Hypothesis also draws the literals of whichever modules are loaded, so a seed would depend on the order of the tests.
+providers._get_local_constants = constants_ast.Constants
 
 SCRIPTS = Path(sys.executable).parent
 

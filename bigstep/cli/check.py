@@ -4,6 +4,7 @@ from bigstep.cli import options, verdicts
 from bigstep.cli.console import Output, for_each, json_line
 from bigstep.derivations import verdict_of
 from semantics.limits import collector_paused
+from semantics.phrases import cited
 
 
 @click.command("check", cls=options.WithInputs)
@@ -42,6 +43,8 @@ def command(
             output.print(f"{item}: {verdict.summary()}")
             if verdict and checked.root:
                 output.print(f"  {language.printer().brief(checked.root.judgment, 150)}")
+                if checked.titles:
+                    output.print(f"  passed over as a title: {cited(checked.titles)}")
         return verdicts.EXIT_CODES[verdict.status]
 
     with collector_paused():

@@ -4,8 +4,9 @@ import click
 
 from bigstep.cli import options
 from bigstep.cli.console import Output, complain, json_line, progress
-from bigstep.grading.problems import counted, figure
+from bigstep.grading.problems import figure
 from bigstep.grading.runs import grade
+from semantics.phrases import counted
 
 
 @click.command("grade")

@@ -9,9 +9,10 @@ from bigstep.cli.console import Output, complain, for_each, json_line, progress
 from bigstep.testing.examining import choose_syntax
 from bigstep.testing.generation.sample import PROGRAMS, seed_or_new
 from bigstep.testing.mutation.fates import Fate, fates, score_suite
-from bigstep.testing.suites import read_suite
+from bigstep.testing.suites import read_suite, skipped_note
 from semantics.errors import BigstepError
 from semantics.language import Language
+from semantics.phrases import counted
 from semantics.rulefile.loading import load_language
 from semantics.sources import read_file
 
@@ -77,12 +78,13 @@ def _score(language: Language, path: str, syntax: str | None, output: Output, as
     if as_json:
         output.write([json_line({"input": path, **attrs.asdict(score)})])
     else:
-        places = {(test.place.line, test.place.column): test.place for test in suite}
+        places = {(test.place.line, test.place.column): test.place for test in suite.tests}
         for test in score.wrong:
             complain(BigstepError(f"this test is wrong: {test.message}", places[test.line, test.column]))
         output.print(
             *(["No test would fail if:"] if missed else []),
             *(f"  {fate.message}" for fate in missed),
-            f"{path}: {score.tests} tests, {len(score.wrong)} wrong; {_tally(score.mutants)}",
+            *skipped_note(score.skipped),
+            f"{path}: {counted(score.tests, 'test')}, {len(score.wrong)} wrong; {_tally(score.mutants)}",
         )
     return int(bool(missed or score.wrong))

@@ -8,8 +8,9 @@ from bigstep.cli import options
 from bigstep.cli.console import complain
 from bigstep.derivations import Message, Verdict
 from bigstep.inputs import goal_of
-from proofs.checking import Checked, check_source
+from proofs.checking import SYNTAX_ERROR, Checked, check_source
 from semantics.language import Language
+from semantics.phrases import cited
 from semantics.rulefile.loading import load_language
 from semantics.sources import from_text
 
@@ -45,9 +46,13 @@ def checker(
 
 
 def explain(verdict: Verdict) -> None:
-    messages = verdict.errors + verdict.holes
-    for message in messages[:_MOST_SHOWN]:
-        complain(f"{message}\n")
+    """One habit of notation can spoil every line, so a syntax error that recurs is shown once."""
+    alike: dict[object, list[Message]] = {}
+    for message in verdict.errors + verdict.holes:
+        alike.setdefault(message.message if message.misconception == SYNTAX_ERROR else id(message), []).append(message)
+    messages = list(alike.values())
+    for message, *others in messages[:_MOST_SHOWN]:
+        complain(f"{message}\n" + (f"  the same on {cited([other.line for other in others])}\n" if others else ""))
     if len(messages) > _MOST_SHOWN:
         complain(f"... and {len(messages) - _MOST_SHOWN} more; --json lists them all")
 

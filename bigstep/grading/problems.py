@@ -138,9 +138,5 @@ def nothing(text: str, mistake: str, *, note: str = "", final: bool = True) -> M
     return Mark(Fraction(0), text, (mistake,), note=note, final=final)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
 def figure(points: Decimal) -> str:
     return f"{points.normalize():f}"

@@ -15,7 +15,8 @@ from attrs import frozen
 
 from bigstep.files import write_file
 from bigstep.grading.downloads import Stray, Student
-from bigstep.grading.problems import COLUMNS, Assignment, Mark, counted, figure
+from bigstep.grading.problems import COLUMNS, Assignment, Mark, figure
+from semantics.phrases import counted
 
 FEEDBACK = "feedback"
 _COMMONEST = 8

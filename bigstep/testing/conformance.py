@@ -179,6 +179,7 @@ def _lacks(language: Language, missing: Missing) -> Diagnosis:
     names = [rule.name for rule in language.rules_for(language.main.production.con, missing.con)]
     return Diagnosis(
         names[0],
-        f"{' and '.join(names)} {'is' if len(names) == 1 else 'are'} missing: every program with "
-        f"{' or '.join(missing.spellings)} gave an error; --without {','.join(names)} tests the rest",
+        f"{' and '.join(names)} {'is' if len(names) == 1 else 'are'} missing or broken: every program with "
+        f"{' or '.join(missing.spellings)} gave an error; --without {','.join(names)} tests the rest, "
+        f"and -l picks a language other than {language.name}",
     )

@@ -120,7 +120,8 @@ class Examiner:
             o.answer.store is not None and a.value and a.store is None and not self.differs(o, a) for o, a in pairs[:1]
         ):
             raise UnusableError(
-                "--stores needs answers that show a store, such as (v*s (numV 2) (mtSto)), and these show none"
+                "--stores needs answers that show a store, such as (v*s (numV 2) (mtSto)) or in Python "
+                "(value, store), and these show none"
             )
         return pairs
 

@@ -33,19 +33,18 @@ def outcomes(language: Language, without: frozenset[str] = frozenset()) -> st.Se
         return made and (sample.spoilt(made) or made if seed % 4 == 3 else sample.varied(made))
 
     def edited(draw: st.DrawFn, term: Any, sort: Sort) -> Any:
+        """Parts that are dropped get their numbers too, so that no edit shifts the meaning of the later ones."""
         if sort.kind == "name" or term is UNKNOWN:
             return term
-        if (choice := draw(_EDIT)) < _MOST_CHOICES:
-            inner = [
-                part for path, part, place in positions(language, term) if 0 < len(path) <= 2 and place.kind != "name"
-            ]
-            simpler = [new for new in [0, 1, *inner] if head(new) in sort.heads and cost(new) < cost(term)]
-            if choice < len(simpler):
-                return edited(draw, simpler[choice], sort) if isinstance(simpler[choice], Node) else simpler[choice]
-        if not isinstance(term, Node):
+        choice = draw(_EDIT)
+        if isinstance(term, Node):
+            pairs = zip(term.args, language.grammar.productions[term.con].operands, strict=True)
+            term = Node(term.con, tuple(edited(draw, arg, var.sort) for arg, var in pairs))
+        if choice >= _MOST_CHOICES:
             return term
-        pairs = zip(term.args, language.grammar.productions[term.con].operands, strict=True)
-        return Node(term.con, tuple(edited(draw, arg, var.sort) for arg, var in pairs))
+        inner = [part for path, part, place in positions(language, term) if 0 < len(path) <= 2 and place.kind != "name"]
+        simpler = [new for new in [0, 1, *inner] if head(new) in sort.heads and cost(new) < cost(term)]
+        return simpler[choice] if choice < len(simpler) else term
 
     @st.composite
     def outcome(draw: st.DrawFn) -> Outcome:

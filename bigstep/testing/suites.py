@@ -1,19 +1,20 @@
 """A student's own tests, read from Racket, Scala or Python source, or from lines of program and answer.
 
 Nothing is executed. A test counts if it runs a program that is written out, from an empty
-environment and store; tests of anything else are passed over.
+environment and store. Other tests that run something are listed as skipped.
 """
 
 import ast
 import json
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from attrs import evolve, field, frozen
 
 from bigstep.testing.answers import Answer, read_answer
 from semantics.errors import InputError, Place, Source
+from semantics.phrases import cited
 
 
 @frozen
@@ -25,7 +26,19 @@ class Expectation:
     place: Place
 
 
-def read_suite(source: Source) -> list[Expectation]:
+@frozen
+class Suite:
+    tests: list[Expectation]
+    skipped: tuple[int, ...] = ()
+    """The lines of tests that run something, but do not plainly give a program and its answer."""
+
+
+def skipped_note(skipped: Sequence[int]) -> list[str]:
+    counts = "a test counts only if it compares the answer of a written-out program, run from an empty start"
+    return [f"skipped: {cited(skipped)}; {counts}"] if skipped else []
+
+
+def read_suite(source: Source) -> Suite:
     """Every test of a program, in order. Raises `InputError` if one is unreadable or none is found."""
     suffix = source.name.lower().rpartition(".")[2]
     if suffix not in ("rkt", "scala", "py"):
@@ -35,12 +48,13 @@ def read_suite(source: Source) -> list[Expectation]:
         found = list(_expectations(tree, source))
     else:
         found = list(_plain_lines(source))
-    if not found:
+    tests = [test for test in found if isinstance(test, Expectation)]
+    if not tests:
         raise InputError(
             f"{source.name} has no tests of whole programs; write them as (test (run '{{+ 1 2}}) 3), "
             'test(run("{+ 1 2}"), "3"), assert run("{+ 1 2}") == 3, or lines such as {+ 1 2} => 3'
         )
-    return found
+    return Suite(tests, tuple(dict.fromkeys(place.line for place in found if isinstance(place, Place))))
 
 
 _SIGNS = {
@@ -67,16 +81,18 @@ class _Node:
 
 _EQUALS = {"test", "check-equal?", "check-expect", "assertEqual", "assertEquals"}
 _FAILS = {"test/exn", "testExc", "check-exn", "check-error", "raises"}
+_OTHER_TEST = re.compile(r"assert\w*|test/\S+|check-\S+")
 _RUNNER = re.compile(r"(run|interp|interpret|eval|evaluate)([-_]?(expr|program|cb[vr]))?", re.IGNORECASE)
 _PARSER = re.compile(r"parse([-_]\w+)?|string->sexpr|Expr|[A-Z]+AE")
-_ACCESSOR = re.compile(r"v.s-(v|val|value)|numV-n(um)?|lambda|λ|thunk|str")
+_ACCESSOR = re.compile(r"v.s-(v|val|value)|numV-n(um)?|lambda|λ|thunk|str|\.(n|num|value|val)")
 _EMPTY = re.compile(
     r"(\w+=)?[(\['`]*((mt|empty|init)[\w-]*|null|None|Nil|Map(\.empty)?|hash|list|dict|\{\}|)[()\]]*",
     re.IGNORECASE,
 )
 
 
-def _expectations(tree: list[_Node], source: Source) -> Iterator[Expectation]:
+def _expectations(tree: list[_Node], source: Source) -> Iterator[Expectation | Place]:
+    """A place stands for a test that is skipped."""
     named: dict[str, _Node] = {}
 
     def resolve(node: _Node) -> _Node:
@@ -94,6 +110,13 @@ def _expectations(tree: list[_Node], source: Source) -> Iterator[Expectation]:
             node = node.parts[0]
         return resolve(node).literal if all(map(_EMPTY.fullmatch, written)) else None
 
+    def answer_in(node: _Node) -> Answer:
+        node = resolve(node)
+        text = node.literal or source.text[node.start : node.end]
+        if len(node.parts) == 1 and (value := resolve(node.parts[0])) is not node.parts[0]:
+            text = f"{node.name}({source.text[value.start : value.end]})"
+        return _answer(text, source.place(node.start))
+
     pending = tree[::-1]
     while pending:
         node = pending.pop()
@@ -105,15 +128,21 @@ def _expectations(tree: list[_Node], source: Source) -> Iterator[Expectation]:
         if node.name in _FAILS:
             if program := next(filter(None, map(program_run_by, parts)), None):
                 yield Expectation(program.strip(), read_answer("error"), place)
+                continue
         elif node.name in _EQUALS:
             runs = [program_run_by(part) for part in parts[:2]]
             if len(runs) == 2 and runs.count(None) == 1:
-                wanted = resolve(parts[runs.index(None)])
-                text = wanted.literal or source.text[wanted.start : wanted.end]
-                expected = _answer(text, source.place(wanted.start))
-                yield Expectation((runs[0] or runs[1] or "").strip(), expected, place)
-        else:
+                wanted = parts[runs.index(None)]
+                yield Expectation((runs[0] or runs[1] or "").strip(), answer_in(wanted), place)
+                continue
+        elif not _OTHER_TEST.fullmatch(node.name):
             pending += parts[::-1]
+            continue
+        inner = list(parts)
+        while inner and not _RUNNER.fullmatch(resolve(inner[-1]).name):
+            inner += inner.pop().parts
+        if inner:
+            yield place
 
 
 def _answer(text: str, place: Place) -> Answer:
@@ -202,6 +231,9 @@ def _comment_end(source: Source, start: int, marks: str) -> int:
     raise InputError("this comment is never closed", source.place(start))
 
 
+_MOST_REPEATED = 50_000
+
+
 def _read_python(source: Source) -> list[_Node]:
     """`assert a == b` as the call `test`, `with raises(...)` as `raises`, and assignment as `define`."""
     lines = source.text.encode(errors="replace").split(b"\n")
@@ -219,6 +251,12 @@ def _read_python(source: Source) -> list[_Node]:
                 literal = text
             case ast.Assert(ast.Compare(left, [ast.Eq()], [right])):
                 name, parts = "test", [left, right]
+            case ast.Assert():
+                name = "assert"
+            case ast.Attribute(_, field_name):
+                name = f".{field_name}"
+            case ast.FunctionDef() if cases := _cases(node):
+                parts = [part for case in cases for part in (*case, *node.body)]
             case ast.Assign([ast.Name()]):
                 name = "define"
             case ast.Call(ast.Name(called) | ast.Attribute(_, called), arguments, keywords):
@@ -237,6 +275,25 @@ def _read_python(source: Source) -> list[_Node]:
         raise InputError(f"this is not Python: {error.msg}", place) from None
     except (ValueError, RecursionError, MemoryError) as error:
         raise InputError(f"{source.name} cannot be read as Python: {error or 'it nests too deeply'}") from None
+
+
+def _cases(function: ast.FunctionDef) -> list[list[ast.stmt]]:
+    """For each case of `@parametrize`, assignments of its values to the parameters."""
+    match function.decorator_list:
+        case [ast.Call(ast.Attribute(_, "parametrize"), [names, ast.List(cases) | ast.Tuple(cases)])]:
+            listed = re.findall(r"\w+", ast.unparse(names))
+            targets = [parameter for name in listed for parameter in function.args.args if parameter.arg == name]
+            rows = [getattr(case, "elts", []) if len(targets) > 1 else [case] for case in cases]
+            # Each case repeats the body, so the two together are bounded.
+            body = [part for line in function.body for part in ast.walk(line)]
+            is_small = len(rows) * len(body) <= _MOST_REPEATED and ast.FunctionDef not in map(type, body)
+            if is_small and all(len(row) == len(targets) for row in rows):
+                return [list(map(_assignment, targets, row)) for row in rows]
+    return []
+
+
+def _assignment(parameter: ast.arg, value: ast.expr) -> ast.stmt:
+    return ast.copy_location(ast.Assign([ast.copy_location(ast.Name(parameter.arg), parameter)], value), value)
 
 
 # Plain lines

@@ -323,7 +323,7 @@ class Attempt:
                     yield lookup(term, known)
 
     def _is_stray(self, written: Condition) -> bool:
-        for own in self.rule.conditions:
+        for own in (*self.rule.conditions, *self.rule.equations):
             if own.relation == written.relation and own.sort is written.sort:
                 values = [value_of(arg, self.bound) for arg in own.args]
                 if None in values:

@@ -7,10 +7,11 @@ from proofs.explanations.attempts import Attempt, Failed, Mismatch, attempt
 from proofs.explanations.differences import Comparer
 from proofs.explanations.faults import NOT_THERE, faults_of
 from proofs.explanations.wording import Fault, Row, judgment_of, listed
+from proofs.habits import in_braces
 from semantics.language import Language
 from semantics.rulefile import catalogue
 from semantics.rules import Rule
-from semantics.terms import head
+from semantics.terms import Map, Name, Node, head
 
 
 def candidates(language: Language, step: Step) -> tuple[Rule, ...]:
@@ -50,6 +51,19 @@ def no_rule(language: Language, step: Step) -> Fault:
     return Fault("a judgment that no rule concludes", f"is about something that {language.name} has no rule for", rows)
 
 
+def unbraced(language: Language, step: Step) -> Fault | None:
+    """`(newbox 1)` is read as a call of the variable `newbox`."""
+    subject = first = step.terms[language.judgments[step.form].subject]
+    while type(first) is Node and first.args and first.con == subject.con:
+        first = first.args[0]
+    if first is subject or type(first) is not Name or first not in language.spellings.keywords:
+        return None
+    if any(type(table) is Map and first in table.entries for table in step.terms):
+        return None
+    rows = [Row("it reads as", judgment_of(language, step), step)]
+    return Fault("an s-expression in round brackets", f"takes `{first}` for a variable", rows, in_braces(first))
+
+
 def wrong_rule(comparer: Comparer, step: Step, named: Rule, meant: Attempt) -> Fault:
     language, brief = comparer.language, comparer.language.printer().brief
     headline = f"uses the wrong rule: the one that fits is {meant.rule.name}"
@@ -85,12 +99,7 @@ def unknown_rule(language: Language, written: str, meant: Attempt | None) -> Fau
 
 def _languages_with(language: Language, name: str) -> list[str]:
     """What to give `-l` to have a rule of this name. Relatives of the language come first."""
-    homes = [
-        home
-        for home in catalogue.names()
-        for rule in catalogue.shipped(home).rules
-        if name.casefold() in (known.casefold() for known in (rule.name, *rule.aliases))
-    ]
+    homes = [home for home in catalogue.names() if name.casefold() in catalogue.rule_names(home)]
     related = [home for home in homes if catalogue.lineage(home)[0] in language.parts and home not in language.parts]
     if related:
         return list(dict.fromkeys(catalogue.completed(language.name, language.parts, home) for home in related))

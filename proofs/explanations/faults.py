@@ -1,6 +1,7 @@
 """Putting the flaws of an attempt into words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from attrs import evolve
@@ -13,6 +14,7 @@ from proofs.explanations.wording import (
     filled,
     holder,
     judgment_of,
+    line_of,
     listed,
     ordinal,
     premise_name,
@@ -86,7 +88,13 @@ def _extra(attempt: Attempt, extra: Sequence[Extra]) -> Fault:
     rows = [Row("remove", judgment_of(attempt.language, flaw.step), flaw.step) for flaw in extra[:_MOST_LISTED]]
     count = len(attempt.step.premises) - sum(step is not None for step in attempt.premises)
     headline = f"has {'a premise' if count == 1 else f'{count} premises'} that the rule does not ask for"
-    return Fault("an extra premise", headline, rows, _premise_count(attempt))
+    advice = _premise_count(attempt)
+    for above, step in pairwise(attempt.step.premises[: _MOST_LISTED + 1]):
+        rule = attempt.language.rule(above.rule or "")
+        if step is extra[0].step and rule and len(above.premises) < len(rule.judgments):
+            rows[0] = rows[0]._replace(label="misplaced")
+            advice = f"if it is a premise of the {rule.name} step {line_of(above)}, indent it under that; {advice}"
+    return Fault("an extra premise", headline, rows, advice)
 
 
 def _disorder(attempt: Attempt, flaw: Disorder) -> Fault:
@@ -175,7 +183,7 @@ def _not_there(attempt: Attempt, key: Any, table: Var) -> Fault:
 def _stray(attempt: Attempt, written: Condition) -> Fault:
     language, name = attempt.language, attempt.rule.name
     brief = language.printer().brief
-    rows = [Row("written", brief(written, 100), attempt.step)]
+    rows = [Row("written", brief(written, 100))]
     own = [c for c in attempt.rule.conditions if c.relation == written.relation] or attempt.rule.conditions
     for condition in own:
         values = tuple(value_of(arg, attempt.bound) for arg in condition.args)

@@ -8,7 +8,7 @@ from attrs import evolve
 from proofs.checking import Finding
 from proofs.derivation import Step
 from proofs.explanations.attempts import Attempt, Flaw, Mismatch
-from proofs.explanations.choices import nearest, no_rule, rule_name, unknown_rule, wrong_rule
+from proofs.explanations.choices import nearest, no_rule, rule_name, unbraced, unknown_rule, wrong_rule
 from proofs.explanations.differences import Comparer
 from proofs.explanations.faults import NOT_THERE, faults_of
 from proofs.explanations.mismatches import WRONG_LOOKUP
@@ -36,6 +36,8 @@ class Mistakes:
 
     def explain(self, step: Step, first: Sequence[Fault] = ()) -> Finding:
         """`first` are faults that the step has besides being no instance of its rule."""
+        if misread := unbraced(self.language, step):
+            return compose(self.comparer, step, rule_name(self.language, step), [misread], None)
         tried = self._attempt(step)
         best, causes = self._with_premises_mended(tried) if tried else (None, [])
         flaws = tried.flaws if tried else []

@@ -9,6 +9,7 @@ from proofs.pictures.content import Content, Shown
 from proofs.pictures.spans import GAP, SPACE, Line, Measure, Span, joined, plain, prose, span_of, wrapped
 from semantics.language import Language
 from semantics.notation.printer import Operand, Printer
+from semantics.phrases import counted
 from semantics.rules import Premise
 
 UNBOUNDED = 1 << 60
@@ -218,7 +219,7 @@ class _Cutter:
 
     def _left_out(self, steps: int) -> Line:
         dots = Span("symbol", ":" if self.content.printer.ascii else "⋮")
-        return [dots, SPACE, Span("label", f"{steps} step{'s' * (steps != 1)}")]
+        return [dots, SPACE, Span("label", counted(steps, "step"))]
 
 
 def _text(line: Line, room: int, medium: Medium) -> Tree:

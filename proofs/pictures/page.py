@@ -11,6 +11,7 @@ from proofs.pictures.content import Content, Shown
 from proofs.pictures.instances import Bindings, Occurrence, Program, bindings_of, still_needed
 from proofs.pictures.spans import Line, Span, span_of
 from semantics.notation.printer import Operand, Piece
+from semantics.phrases import counted
 from semantics.primitives import entries, lookup
 from semantics.rules import Premise, Rule, Sort
 from semantics.terms import ADDRESS, UNKNOWN, Address, Map, Node, head
@@ -44,7 +45,7 @@ def page_html(content: Content, title: str) -> str:
     body = _BODY.format(
         title=escape(title),
         colour={"valid": "green", "incomplete": "hole"}.get(checked.status, "wrong"),
-        status=f"{checked.status} &middot; {count} step{'s' * (count != 1)} &middot; {escape(content.language.name)}",
+        status=f"{checked.status} &middot; {counted(count, 'step')} &middot; {escape(content.language.name)}",
         findings=_findings(content),
         # With no `<` in it, nothing in the data can end its element.
         data=json.dumps(_Export(content).data(), separators=(",", ":")).replace("<", "\\u003c"),

@@ -34,6 +34,19 @@ def lineage(name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*(part for base in bases for part in lineage(base)), name]))
 
 
+def rule_names(name: str) -> set[str]:
+    """Those of the file's own rules, without case."""
+    return {known.casefold() for rule in shipped(name).rules for known in (rule.name, *rule.aliases)}
+
+
+def languages_with(rules: Collection[str]) -> list[str]:
+    """The languages that have rules of all these names, the smallest first."""
+    wanted = {rule.casefold() for rule in rules}
+    whole = (name for name in names() if not is_extension(name))
+    found = [name for name in whole if wanted <= set().union(*map(rule_names, lineage(name)))]
+    return sorted(found, key=lambda name: len(lineage(name)))
+
+
 def completed(language: str, parts: Collection[str], name: str) -> str:
     """What to give `-l` to have this shipped file as well as the language's parts."""
     if is_extension(name):

@@ -100,5 +100,5 @@ def test_a_file_cannot_bring_its_own_rules(tmp_path, monkeypatch):
 )
 def test_conditions_holes_and_missing_names_survive_the_trip(text, status):
     language = load_language("bfae")
-    root, _ = read_text(language, Source("d", text))
+    root, *_ = read_text(language, Source("d", text))
     assert bigstep.check("".join(write_json(language, root))).status == status

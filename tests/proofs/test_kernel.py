@@ -72,7 +72,7 @@ LANGUAGES = {"odd": ODD, **{name: load_language(name) for name in ("bfae", "bcfa
 
 
 def read(language, text):
-    root, errors = read_text(LANGUAGES[language], Source("d.drv", text))
+    root, errors, _ = read_text(LANGUAGES[language], Source("d.drv", text))
     assert not errors, errors
     return root
 

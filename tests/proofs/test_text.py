@@ -76,6 +76,9 @@ ACCEPTED = {
     "fresh address written": (NEW % "@2 ∉ dom([@1 ↦ 5])", "@2 ∉", "@3 ∉"),
     "condition in ascii": (NEW % "@2 not in dom [@1 -> 5];", "dom [@1 -> 5]", "dom []"),
     "membership written": ("[x ↦ 1], ∅ ⊢ x ⇒ 1, ∅ by Id { x in dom([x ↦ 1]) }", "x in", "x notin"),
+    "lookup spelt out": ("def σ = [x ↦ 1, y ↦ 2];\nσ, ∅ ⊢ x ⇒ 1, ∅ by Id\n  σ(x) = 1", "σ(x) = 1", "σ(y) = 2"),
+    "sum spelt out": (SUM[:-1] + "  3 = 1 + 2\n}", "3 = 1 + 2", "3 = 1 + 1"),
+    "maps in braces": (OUTLINE.replace("[]", "{}"), "=> 1, M1", "=> 2, M1"),
     "comments": (f"// ⊢\n(* a (* b *) {ONE} *)\n{SUM} // }}", "⇒ 3", "⇒ (* 3 *) 4"),
     "a comment's end": (SUM.replace("{};", "{}; (* // *)").replace("Add {", "Add { // (*"), "(* // *)", f"{ONE}"),
 }
@@ -178,6 +181,8 @@ REFUSED = [
     ("bfae", "∅, ∅ ⊢ λx.x ⇒ λx.x, ∅", "1:15", "an integer or an address or ⟨fn, σ⟩"),
     ("bfae", "∅, [1 ↦ 2] ⊢ 1 ⇒ 1, ∅", "1:5", "@1 or a1"),
     ("bfae", "∅, ∅ ⊢ 2 * 3 ⇒ 6, ∅", "1:10", "try -l bfae+mul"),
+    ("bfae", f"!(ref 1) evaluates to 7\n  {ONE}", "1:1", "if this line is a title"),
+    ("bfae", f"s1 = [x -> 1]\n{ONE}", "1:1", "def NAME"),
     ("bfae", "// nothing", "1:1", "no step"),
     ("copl-evalml1", "if true then\n3 evalto 3 by E-Int {}", "2:3", "expected `else`"),
     ("copl-evalml2", "x = 1 y = 2\n|- 3 evalto 3 by E-Int {}", "1:7", "if this line is a title"),
@@ -206,3 +211,53 @@ def test_the_ascii_arrow_may_also_be_an_operator(arrow):
     assert status(f"[], [] |- x => y => x {arrow} <x => y => x, []>, [] by Fun", "cose-bfae") == "valid"
     assert status(f"[f -> 1], [] |- f {arrow} 1, [] by Id", "cose-bfae") == "valid"
     assert status(f"[f -> 1], [] |- f {arrow} 2, [] by Id", "cose-bfae") == "invalid"
+
+
+@pytest.mark.parametrize("empty", ["[]", "{}"])
+@pytest.mark.parametrize("line", range(3))
+@pytest.mark.parametrize(("old", "new"), [("=>", "->"), ("|-", "|- |-"), ("by", "by Id #"), (", [] by", " by")])
+def test_a_slip_in_an_outline_is_one_error_on_its_own_line(empty, line, old, new):
+    lines = ["[], [] |- 1 + 2 => 3, [] by Add", "  [], [] |- 1 => 1, [] by Num", "  [], [] |- 2 => 2, [] by Num"]
+    lines[line] = lines[line] + " # sum" if "#" in new else changed(lines[line], old, new)
+    verdict = bigstep.check("\n".join(lines).replace("[]", empty))
+    assert (verdict.status, verdict.steps, [error.line for error in verdict.errors]) == ("unreadable", 3, [line + 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("∅, ∅ ⊢ 1 ⇒ 1, ∅  [Num]", "write `by Num`"),
+        ("∅, ∅ ⊢ 1 ⇒ 1, ∅  Num", "write `by Num`"),
+        ("∅, ∅ ⊢ 1 ⇒ 1, ∅  # one", "a comment starts with `//`"),
+        ("1. ∅, ∅ ⊢ 1 ⇒ 1, ∅ by Num", "lines have no numbers"),
+        ("∅, ∅ ⊢ 1 ⇒ 1, ∅\n──────── NewBox\n∅, ∅ ⊢ ref 1 ⇒ a, [a ↦ 1]", "each conclusion first"),
+        ("∅, ∅ ⊢ (+ 1 2) ⇒ 3, ∅ by Add", "write `{+ ...}`"),
+        ("∅, ∅ ⊢ (newbox 1) ⇒ a, [a ↦ 1] by NewBox\n  ∅, ∅ ⊢ 1 ⇒ 1, ∅", "write `{newbox ...}`"),
+        ("∅, ∅ ⊢ ref 1 ⇒ a, [a ↦ 1]\n  ∅, ∅ ⊢ 1 ⇒ 1, ∅\n  a is fresh", "as its rule does, or leave it out"),
+        ("|- 1 + 1 evalto 2 by E-Plus {\n |- 1 evalto 1 by E-Int {};\n}", "check it with `-l copl-eval"),
+        ("def M = [a ↦ 1]\n∅, M ⊢ 1 ⇒ 1, M", "expected `;`"),
+        ("∅, ∅ ⊢ 1 ⇒ 1, M2", "expected a store, but found `M2`, which is not defined"),
+    ],
+)
+def test_a_habit_of_another_notation_is_told_what_to_write(text, said):
+    verdict = bigstep.check(text)
+    assert not verdict
+    assert said in verdict.errors[0].message
+    assert len({error.line for error in verdict.errors}) == 1
+
+
+def test_a_variable_that_is_spelt_like_a_keyword_is_explained_as_one():
+    (error,) = bigstep.check("[newbox ↦ 1], ∅ ⊢ newbox 1 ⇒ 1, ∅ by App").errors
+    assert "lacks its premises" in error.message
+
+
+def test_a_premise_that_is_not_indented_enough_is_told_so():
+    text = "∅, ∅ ⊢ !(ref 1) ⇒ 1, [a ↦ 1]\n  ∅, ∅ ⊢ ref 1 ⇒ a, [a ↦ 1] by NewBox\n  ∅, ∅ ⊢ 1 ⇒ 1, ∅"
+    assert "of the NewBox step on line 2, indent it" in bigstep.check(text).errors[0].message
+
+
+def test_the_command_names_titles_and_shows_a_recurring_error_once(cli):
+    assert "passed over as a title: lines 1, 2" in cli("check", "-", input=f"Homework 3\nKim\n{ONE}").stdout
+    assert "title" not in cli("check", "-e", ONE).stdout
+    said = cli("check", "-e", SUM.replace("⇒", "->")).stderr
+    assert (said.count("expected `⇒`"), said.count("the same on lines 2, 3")) == (1, 1)

@@ -79,7 +79,7 @@ def read_result(language: Language, goal: Node, source: Source) -> Stated:
     form = language.judgments[goal.con]
     if len(source.text) > _LONGEST:
         raise InputError(f"{source.name} has more than {_LONGEST} characters; write only the value and the store")
-    root, errors = read_text(language, source)
+    root, errors, _ = read_text(language, source)
     if root and root.form and not errors:
         if root.form != goal.con or not all(equal(root.terms[i], goal.args[i]) for i in form.inputs):
             raise InputError(f"this judgment is not about the goal, {language.printer().brief(goal, 300)}", root.at)

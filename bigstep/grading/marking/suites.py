@@ -5,16 +5,17 @@ from functools import cache
 from itertools import islice
 
 from bigstep.grading.marking.behaviour import battery_of
-from bigstep.grading.problems import Job, Mark, Rules, counted, nothing
+from bigstep.grading.problems import Job, Mark, Rules, nothing
 from bigstep.testing.generation.sample import PROGRAMS
 from bigstep.testing.mutation.fates import score_suite
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.witnesses import Hunt
 from bigstep.testing.outcomes import MOST_STEPS, Outcome, agrees, evaluate
-from bigstep.testing.suites import Expectation, read_suite
+from bigstep.testing.suites import Expectation, Suite, read_suite, skipped_note
 from semantics import limits
 from semantics.errors import BigstepError, Source
 from semantics.language import Language
+from semantics.phrases import counted
 from semantics.programs import read_goal
 
 _MOST_LONG = 20
@@ -32,13 +33,14 @@ def killable(rules: Rules, seed: int) -> frozenset[str]:
 
 def mark(job: Job) -> Mark:
     problem, language = job.problem, job.problem.language.load()
-    suite = list({(test.program, test.expected.text): test for test in read_suite(job.source())}.values())
+    written = read_suite(job.source())
+    suite = list({(test.program, test.expected.text): test for test in written.tests}.values())
     long = list(islice((t for t in suite if not _ends(language, t, problem.syntax)), _MOST_LONG + 1))
     if len(long) > _MOST_LONG:
         said = f"more than {_MOST_LONG} tests take over {_LONG} steps each, so the suite was not run"
         return nothing(said, "tests that do not end", note=said)
     idle = [test for test in long if agrees(_run(language, test, problem.syntax).answer, test.expected)]
-    scored = [test for test in suite if test not in idle]
+    scored = Suite([test for test in suite if test not in idle])
     score, wanted = score_suite(language, scored, problem.syntax), killable(problem.language, problem.seed)
     missed = [fate for fate in score.mutants if fate.name in wanted and fate.status != "killed"]
     killed, wrong = len(wanted) - len(missed), sorted(score.wrong, key=lambda test: (test.line, test.column))
@@ -46,6 +48,7 @@ def mark(job: Job) -> Mark:
         f"{counted(len(suite), 'test')}, {len(wrong)} wrong; they kill {killed} of {counted(len(wanted), 'mutant')}",
         *(f"{job.file}:{test.line}:{test.column}: this test is wrong: {test.message}" for test in wrong[:50]),
         *([f"{counted(len(idle), 'test')} of over {_LONG} steps: right, but not put to the mutants"] if idle else []),
+        *skipped_note(written.skipped),
         *(["No test would fail if:"] if missed else []),
         *(f"  {fate.message}" for fate in missed),
     ]

@@ -11,7 +11,7 @@ from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
 from bigstep.testing.mutation.witnesses import Hunt, answer_of_mutant
 from bigstep.testing.outcomes import Outcome, agrees, describe, evaluate
-from bigstep.testing.suites import Expectation
+from bigstep.testing.suites import Expectation, Suite
 from semantics import limits
 from semantics.errors import BigstepError, Source
 from semantics.language import Language
@@ -76,12 +76,14 @@ class SuiteScore:
     wrong: tuple[WrongTest, ...]
     mutants: tuple[Fate, ...]
     """A killed one's witness is the test that kills it."""
+    skipped: tuple[int, ...]
+    """The lines of tests that could not be used."""
 
 
-def score_suite(language: Language, suite: list[Expectation], syntax: str | None = None) -> SuiteScore:
+def score_suite(language: Language, suite: Suite, syntax: str | None = None) -> SuiteScore:
     right: list[tuple[Expectation, Outcome]] = []
     wrong = []
-    for test in suite:
+    for test in suite.tests:
         try:
             outcome = evaluate(language, _program(language, test.program, syntax), limits.current().steps)
             said = f"the rules give {outcome.answer.text}" if outcome.root else f"by the rules it {outcome.answer.text}"
@@ -101,7 +103,8 @@ def score_suite(language: Language, suite: list[Expectation], syntax: str | None
             )
         elif outcome:
             right.append((test, outcome))
-    return SuiteScore(len(suite), tuple(wrong), tuple(_against(mutant, right) for mutant in mutants(language)))
+    fated = tuple(_against(mutant, right) for mutant in mutants(language))
+    return SuiteScore(len(suite.tests), tuple(wrong), fated, suite.skipped)
 
 
 def _program(language: Language, text: str, syntax: str | None) -> Any:

@@ -181,10 +181,15 @@ def as_script(file: str, code: CodeType, text: str) -> str:
     return printed.last_line()
 
 
+def raised_at(error: BaseException, file: str) -> list[traceback.FrameSummary]:
+    """The innermost frame in the student's own files, if there is one."""
+    frames = [(frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    own = [(code, line) for code, line in frames if code.co_filename.startswith(os.path.dirname(file))]
+    return [traceback.FrameSummary(code.co_filename, line, code.co_name, lookup_line=False) for code, line in own[-1:]]
+
+
 def complaint(error: BaseException, file: str) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename.startswith(os.path.dirname(file))]
-    where = "".join(traceback.format_list(own[-1:])) if not isinstance(error, SyntaxError) else ""
+    where = "".join(traceback.format_list(raised_at(error, file))) if not isinstance(error, SyntaxError) else ""
     return "does not load:\n" + (where + "".join(traceback.format_exception_only(error))).rstrip()
 
 
@@ -221,7 +226,8 @@ def main(file: str, wanted: str, language: str, descriptor: str) -> None:
         except MemoryError:
             send("memory", "MemoryError")
         except BaseException as error:
-            send("answer", "error: " + traceback.format_exception_only(error)[0].strip()[:1000])
+            where = "".join(f"{os.path.basename(at.filename)}:{at.lineno}: " for at in raised_at(error, file))
+            send("answer", f"error: {where}{traceback.format_exception_only(error)[0].strip()[:1000]}")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def test_all():
 
 
 def read(name, text):
-    return [(each.program, each.expected.text, each.place.line) for each in read_suite(Source(name, text))]
+    return [(each.program, each.expected.text, each.place.line) for each in read_suite(Source(name, text)).tests]
 
 
 @pytest.mark.parametrize("name", ["tests.rkt", "tests.txt"])
@@ -123,3 +123,20 @@ def test_any_text_gives_tests_or_a_message(name, text):
         assert read(name, text)
     except InputError as error:
         assert str(error).startswith(name)
+
+
+def test_tests_that_run_something_and_cannot_be_used_are_listed():
+    assert read_suite(Source("t.rkt", RACKET)).skipped == (8, 13, 14)
+    assert read_suite(Source("t.py", PYTHON)).skipped == ()
+    assert read_suite(Source("t.py", PYTHON + "    assert isinstance(run('1'), int)")).skipped == (10,)
+
+
+def test_parametrized_tests_and_fields():
+    text = """
+@pytest.mark.parametrize("n, program", [(2, "{seqn 1 2}"), (3, "{+ 1 2}")])
+def test_many(program, n):
+    assert run(program) == NumV(n)
+def test_field():
+    assert run("4").n == 4
+"""
+    assert read("t.py", text) == [("{seqn 1 2}", "2", 4), ("{+ 1 2}", "3", 4), ("4", "4", 6)]

@@ -1,0 +1,58 @@
+"""Advice for derivation text that follows the habits of another notation. It never changes what is read."""
+
+import re
+
+from semantics.errors import InputError
+from semantics.language import Language
+from semantics.rulefile import catalogue
+
+_LAYOUT = "write each conclusion first, with its premises indented under it, as `derive --format outline` does"
+_BAR = re.compile(r"\s*[-─━_]{5}")
+_NUMBERED = re.compile(r"\s*(?:[0-9]+[.):]|\([0-9]+\))\s")
+_LAST_WORD = re.compile(r"\s[(\[]?([\w-]{1,40})[)\]]?\s*$")
+_ROUND_HEAD = re.compile(r"\(([^\s()]{1,40})\s")
+_RULE_NAMED = re.compile(r"\bby[ \t]+[(\[]?([\w-]+)")
+_NEAR = 200
+
+
+def advised(language: Language, text: str, errors: list[InputError]) -> list[InputError]:
+    """`text` has no comments. A text for another language gets one error, since the rest would say nothing new."""
+    if errors and (homes := _other_languages(language, text)):
+        advice = f"its rule names are those of another language: check it with {' or '.join(homes[:2])}"
+        return [_with(errors[0], advice)]
+    return [_with(error, _advice(language, text, error.place.offset)) if error.place else error for error in errors]
+
+
+def _with(error: InputError, advice: str) -> InputError:
+    return InputError(f"{error.message}\n  {advice}", error.place) if advice else error
+
+
+def _other_languages(language: Language, text: str) -> list[str]:
+    written = set(_RULE_NAMED.findall(text))
+    if not written or any(map(language.rule, written)):
+        return []
+    return [f"`-l {name}`" for name in catalogue.languages_with(written)]
+
+
+def _advice(language: Language, text: str, offset: int) -> str:
+    before = text[max(offset - _NEAR, 0) : offset].rpartition("\n")[2]
+    after, _, below = text[offset : offset + _NEAR].partition("\n")
+    paper = language.grammar.literals(language.grammar.sorts)
+    if after.startswith("#") and "#" not in paper:
+        return "a comment starts with `//`"
+    if _BAR.match(before + after) or _BAR.match(below):
+        return f"a tree drawn with bars cannot be read: {_LAYOUT}"
+    if not before.strip() and _NUMBERED.match(after):
+        return f"lines have no numbers: {_LAYOUT}"
+    last = _LAST_WORD.search(before + after)
+    if last and language.rule(last[1]) and last.start() < len(before) and "by" not in (before + after).split():
+        return f"the rule's name follows `by`: write `by {last[1]}`"
+    for head in _ROUND_HEAD.finditer(before + after):
+        is_spelling = head[1] in language.spellings.keywords
+        if is_spelling and head.start() < len(before) and (head[1] not in paper or len(before) - head.end() < 2):
+            return in_braces(head[1])
+    return ""
+
+
+def in_braces(keyword: str) -> str:
+    return f"in a derivation, an s-expression starts with a brace: write `{{{keyword} ...}}`, not `({keyword} ...)`"
