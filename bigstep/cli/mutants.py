@@ -43,13 +43,16 @@ def command(
         language = load_language(language_name)
         if tests is not None:
             return _score(language, tests, syntax, output, as_json)
-        chosen = seed_or_new(seed)
+        chosen, found = seed_or_new(seed), []
         with progress() as show:
-            found = fates(language, language.printer(choose_syntax(language, syntax)), chosen, programs, show)
+            for fate in fates(language, language.printer(choose_syntax(language, syntax)), chosen, programs, show):
+                found.append(fate)
+                if not as_json:
+                    output.print(*_lines(fate))
         if as_json:
             output.write([json_line({"input": name, "seed": chosen, "mutants": list(map(attrs.asdict, found))})])
         else:
-            output.print(*(line for fate in found for line in _lines(fate)), f"{_tally(found)}; seed: {chosen}")
+            output.print(f"{_tally(found)}; seed: {chosen}")
         return int(any(fate.status == "survived" for fate in found))
 
     return for_each([tests or language_name], report, output, as_json)

@@ -99,7 +99,7 @@ def check_laws(language: LanguageLike = "bfae", *, seed: int | None = None, prog
 def find_mutants(language: LanguageLike = "bfae", *, seed: int | None = None) -> list[Fate]:
     """The language's mutants, each with a program that exposes it."""
     rules = definition(language)
-    return fates(rules, rules.printer(rules.syntaxes[0]), seed_or_new(seed), PROGRAMS)
+    return list(fates(rules, rules.printer(rules.syntaxes[0]), seed_or_new(seed), PROGRAMS))
 
 
 def score_tests(tests: Text, language: LanguageLike = "bfae") -> SuiteScore:

@@ -50,7 +50,7 @@ class Outcome:
     def answer(self) -> Answer:
         if isinstance(self.root, Step):
             return answer_for(self.language, *self.language.results(self.root.form, self.root.terms))
-        return ERROR if self.root else Answer("timeout", "gives no result within the step limit")
+        return ERROR if self.root else Answer("timeout", "no result within the step limit")
 
     @cached_property
     def finished(self) -> list[Step]:

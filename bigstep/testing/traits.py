@@ -150,6 +150,11 @@ class Traits:
         return all(last.args[i] == self.rule.conclusion.args[i] for i in self.form.outputs)
 
     @cached_property
+    def sequences(self) -> bool:
+        """Whether it evaluates one operand and goes on with another, as `;` and `let` do."""
+        return self.in_tail and not self.calls and len(self.operands) == len(self.rule.premises) == 2
+
+    @cached_property
     def binds(self) -> bool:
         position = self.form.environment
         return self.in_tail and position is not None and not isinstance(self.rule.judgments[-1].args[position], Var)

@@ -25,6 +25,7 @@ from semantics.terms import UNKNOWN, Name, Node, Term, head
 
 _DEEPEST = 70
 _MOST_ROUNDS = 3
+_LOOP_FUEL = 90
 Terms = tuple[Any, ...]
 
 
@@ -57,7 +58,7 @@ class _Attempt:
         self.style = Style(self.language, self.random, size, generator.focus)
         self.planner = Planner(self.language, generator.rules, self.style, self.random)
         self.draft = Draft()
-        self.fuel = 15 * size + 200
+        self.fuel = 15 * size + 200 + 3 * _LOOP_FUEL * self.style.loops
         self.running: list[Any] = []
         """The subjects of the goals that are being derived."""
 
@@ -88,11 +89,23 @@ class _Attempt:
         terms = None
         for rule, name, rule_want in self._attempts(goal, subject, want):
             mark = len(self.draft.filled)
-            if (terms := self._apply(rule, goal, rule_want, name)) is not None:
+            if (terms := (self._loop if rule.loops else self._apply)(rule, goal, rule_want, name)) is not None:
                 break
             self.draft.undo(mark)
         self.running.pop()
         return terms
+
+    def _loop(self, rule: Traits, goal: Node, want: Want, name: Name | None) -> Terms | None:
+        """A loop that does not stop must not use up the whole program's fuel."""
+        depth, spare = len(self.running), max(self.fuel - _LOOP_FUEL, 0)
+        self.fuel -= spare
+        try:
+            return self._apply(rule, goal, want, name)
+        except _GaveUpError:
+            del self.running[depth:]
+            return None
+        finally:
+            self.fuel += spare
 
     def _rounds(self, subject: Any) -> int:
         """A loop's rule makes its subject anew for each round, but from the same operands."""

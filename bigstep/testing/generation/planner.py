@@ -4,11 +4,11 @@ These are heuristics. They decide how soon a bug shows, never whether a program 
 `benchmarks/generator.py` measures them.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from random import Random
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from bigstep.testing.generation.holes import Hole, resolve
 from bigstep.testing.generation.style import LEAVES_ONLY, Mode, Scope, Style
@@ -21,6 +21,7 @@ from semantics.terms import ADDRESS, INTEGER, NAME, Address, Name, Node, head
 
 NUMBERS = frozenset([INTEGER])
 _RULES_TRIED = 2
+_LOOPS_TRIED = 5
 
 
 @frozen
@@ -33,8 +34,12 @@ class Want:
     """The very number that is wanted, if one is."""
     reader: "Want | None" = None
     """If the value is about to be read through, what is wanted of its contents."""
+    parts: "Mapping[tuple[str, int], Want] | None" = field(default=None, kw_only=True)
+    """If the value is about to be taken apart, what is wanted of each operand of its constructor."""
     name: Name | None = None
-    """The variable that the final read is to get a number from."""
+    """The variable that is to give the value, directly or through a cell."""
+    counter: Name | None = field(default=None, kw_only=True)
+    """The variable that a loop's body is to change."""
     otherwise: "Want | None" = None
     """What to settle for, where this was only a preference."""
     accepts: Callable[[tuple[Any, ...]], bool] | None = None
@@ -57,7 +62,8 @@ class Planner:
         """What can be made only of a variable, such as its address."""
         self._tested = frozenset[str]().union(*(rule.takes for rule in every if rule.branches))
         self._unread: list[Name] = []
-        self._last_read: Name | None = None
+        self._counter: Name | None = None
+        """The variable that was read last. A loop only stops if its body writes what its test reads."""
         self._scopes: dict[tuple[int, ...], tuple[Scope, object]] = {}
         self._calls: dict[Any, dict[str, str]] = {}
         """For each function's body, the heads that the metavariables had at its last call."""
@@ -90,21 +96,28 @@ class Planner:
             if want.name is not None:
                 ordered.sort(key=lambda rule: (not rule.is_variable, rule.calls))
             if ordered and ordered[0].loops:
-                yield from [(ordered[0], None, evolve(want, size=4))] * 3  # It takes luck to stop.
+                yield from [(ordered.pop(0), None, evolve(want, size=4))] * _LOOPS_TRIED
             if want.mode is Mode.RECURSION and sized.size <= 1:
                 ordered = [rule for rule in ordered if rule.recursive] * 3 + ordered
             for rule in ordered[: _RULES_TRIED if sized.size > 1 else None]:
                 for name in self._names(rule, want, scope):
-                    self._last_read = name or self._last_read
+                    self._counter = name if rule.is_variable else self._counter
+                    self.style.assign_next = want.counter if rule.writes and not rule.looked_up else None
                     yield rule, name, sized
 
     def _fits(self, rule: Traits, hole: Hole, want: Want) -> bool:
         if (want.heads and not rule.gives & want.heads) or (rule.is_variable and NAME in hole.excluded):
             return False
+        if want.mode is Mode.STEP:
+            return want.counter is not None and (
+                rule.writes or (want.size > 1 and rule.sequences and not rule.branches)
+            )
+        if want.mode is Mode.COUNT:
+            return rule.combines and not rule.in_tail
         if want.name is not None:
             return rule.is_variable or rule.reads or (rule.calls and want.takes_number and not rule.looked_up)
-        if rule.combines:
-            return want.number is None
+        if rule.combines or rule.loops:
+            return want.number is None and want.takes_number
         return not rule.writes or want.takes_number or self.random.random() < 0.15
 
     def _is_feasible(self, rule: Traits, want: Want, scope: Scope) -> bool:
@@ -121,6 +134,8 @@ class Planner:
 
     def _names(self, rule: Traits, want: Want, scope: Scope) -> list[Name] | list[None]:
         if not rule.is_variable:
+            if rule.looked_up and want.counter:
+                return [want.counter]
             return [self.random.choice(scope.names)] if rule.looked_up and scope.names else [None]
         names = [want.name] if want.name else self.random.sample(scope.names, len(scope.names))
         return [name for name in names if not want.heads or scope.kinds.get(name, set()) & want.heads]
@@ -150,18 +165,17 @@ class Planner:
     def tail_want(self, rule: Traits, want: Want, size: int) -> Want:
         mode = Mode.ANY if want.mode is Mode.LITERAL or want.name else want.mode
         if rule.loops and len(rule.operands) == 2:
-            self.style.assign_next, mode, size = self._last_read, Mode.EFFECT, 2
+            return self._body_want()
+        if mode is Mode.STEP:
+            size = 1
         if rule.recursive and self.style.recursion and mode is not Mode.RECURSION:
             mode, size = Mode.RECURSION, 3
         return evolve(want, size=size, mode=mode, name=None)
 
     def premise_want(self, rule: Traits, premise: Compound, goal: Node, bound: Bindings, want: Want, size: int) -> Want:
         position = self.language.judgments[premise.con].value
-        if rule.loops and position is not None:
-            return Want(3, Mode.TEST, heads_of(self.language, premise.args[position]))
-        if rule.loops:
-            # A loop only stops if its body writes what its test reads.
-            self.style.assign_next, size = self._last_read, self.random.choice([1, 1, 4])
+        if rule.loops or want.counter:
+            return self._in_loop(rule, premise, goal, want)
         if position is None:
             return Want(size, Mode.SPINE if size > 5 else Mode.EFFECT, None)
         value = premise.args[position]
@@ -181,7 +195,14 @@ class Planner:
             return evolve(plain, mode=Mode.EFFECT)
         passed = want if value == rule.value else want.reader if rule.constructs and len(heads) > 1 else None
         if passed and passed.heads:
-            return evolve(plain, heads=heads & passed.heads, number=passed.number, reader=passed.reader)
+            return evolve(
+                plain, heads=heads & passed.heads, number=passed.number, reader=passed.reader, parts=passed.parts
+            )
+        if isinstance(value, Compound) and not rule.calls:
+            return evolve(plain, parts=self._parts_wanted(rule, value, want))
+        made = rule.value if want.parts and isinstance(rule.value, Compound) else None
+        if made and value in made.args and (part := (want.parts or {}).get((made.con, made.args.index(value)))):
+            return evolve(part, size=size, mode=mode, heads=heads & (part.heads or heads), name=None, accepts=None)
         if rule.reads and is_first:
             return evolve(plain, reader=want)
         if isinstance(value, Var) and len(heads) > 1:
@@ -192,6 +213,44 @@ class Planner:
             )
             return evolve(plain, heads=kind, size=4 if escapes else size, otherwise=plain)
         return plain
+
+    def _parts_wanted(self, rule: Traits, pattern: Compound, want: Want) -> dict[tuple[str, int], Want]:
+        """The part that the rule gives as its own value, and those that it needs to be of a narrower sort."""
+        sorts = [var.sort for var in self.language.grammar.productions[pattern.con].operands]
+        return {
+            (pattern.con, index): want if arg == rule.value else Want(0, Mode.ANY, heads_of(self.language, arg))
+            for index, arg in enumerate(pattern.args)
+            if (want.heads if arg == rule.value else heads_of(self.language, arg) < sorts[index].heads)
+        }
+
+    def _in_loop(self, rule: Traits, premise: Compound, goal: Node, want: Want) -> Want:
+        """A loop is a test, and a body that ends by counting the test's variable up or down, or by setting it."""
+        random, position = self.random, self.language.judgments[premise.con].value
+        heads = None if position is None else heads_of(self.language, premise.args[position])
+        is_first = any(premise is operand for operand in rule.operands[:1])
+        if rule.loops and is_first and heads:
+            self._counter = None
+            if INTEGER in heads and (counters := self._counters(goal)) and random.random() < 0.7:
+                return Want(1, Mode.TEST, heads, name=random.choice(counters))
+            return Want(3, Mode.TEST, heads)
+        if rule.loops:
+            return self._body_want()
+        if rule.sequences:
+            return Want(random.choice([1, 3]), Mode.EFFECT, None)
+        if is_first and len(rule.operands) > 1:
+            return Want(1, Mode.ANY, heads, name=want.counter)
+        if want.mode is Mode.STEP and random.random() < 0.75:
+            return Want(3, Mode.COUNT, NUMBERS, counter=want.counter, otherwise=Want(1, Mode.ANY, heads))
+        numbers = [1, 1, 1, 2] if want.mode is Mode.COUNT else [0, 0, 9]
+        return Want(LEAVES_ONLY, Mode.LITERAL, NUMBERS, random.choice(numbers))
+
+    def _counters(self, goal: Node) -> list[Name]:
+        """The variables that lead to a number, through a cell if there are any such."""
+        numeric = {name: kinds for name, kinds in self.scope(goal).kinds.items() if INTEGER in kinds}
+        return [name for name, kinds in numeric.items() if ADDRESS in kinds] or list(numeric)
+
+    def _body_want(self) -> Want:
+        return Want(self.random.choice([1, 3]), Mode.STEP, None, counter=self._counter)
 
     def _kind(self, rule: Traits, value: Var, goal: Node, bound: Bindings, size: int) -> frozenset[str]:
         """What to bind or store, where the rule would take anything."""

@@ -6,7 +6,7 @@ from random import Random
 
 from attrs import frozen
 
-from bigstep.testing.traits import Traits
+from bigstep.testing.traits import Traits, traits
 from semantics.language import Language
 from semantics.rules import Sort
 from semantics.terms import ADDRESS, INTEGER, Name
@@ -31,6 +31,10 @@ class Mode(Enum):
     """The body of a recursive function: a test, and a call in one of its branches."""
     TEST = auto()
     """The test of a loop."""
+    STEP = auto()
+    """The body of a loop."""
+    COUNT = auto()
+    """The next value of a loop's counter."""
     ANY = auto()
 
 
@@ -66,6 +70,11 @@ class Style:
         self._low, self._high = random.choice([(0, 2), (0, 9), (-3, 9), (-20, 60), (1, 99), (1, 99)])
         self.recursion = int(random.random() < (0.6 if focus else 0.3))
         """How often a function may be entered again while it runs. One that is seldom stops, so few may try."""
+        looping = [rule.name for rule in language.rules if traits(language, rule).loops]
+        self.loops = bool(looping) and random.random() < (0.9 if focus.intersection(looping) else 0.4)
+        """Whether loops are tried. Counting has to reach a loop's bound in a few rounds, so numbers are then small."""
+        if self.loops:
+            self._low, self._high = random.choice([(0, 3), (1, 3), (1, 4)])
         self._has_huge = random.random() < 0.02
         self._bias = {
             rule: random.choice([0.4, 1, 1, 2.5]) * (4 if rule.name in focus else 1) for rule in language.rules
@@ -118,6 +127,8 @@ class Style:
 
     def _small_weight(self, rule: Traits, mode: Mode, size: int, scope: Scope) -> float:
         """`!x` and `x := 1` count as leaves, so that every operand of every rule reads and writes."""
+        if mode in (Mode.STEP, Mode.COUNT):
+            return 1
         if rule.is_variable:
             return 0 if not scope.names or mode is Mode.LITERAL else 0.2 if mode is Mode.EFFECT else 4
         if not rule.operands and not rule.changes_store:
@@ -135,6 +146,8 @@ class Style:
     def _weight(self, rule: Traits, mode: Mode, size: int, scope: Scope) -> float:
         if rule.looked_up and not scope.names:
             return 0
+        if mode in (Mode.STEP, Mode.COUNT):
+            return 3 if rule.sequences else 1
         if rule.is_variable or not rule.operands:
             return (2 if rule.is_variable else 0.01 if mode is Mode.TEST else 0.7) / math.pow(size, 1.5)
         if mode is Mode.RECURSION:
@@ -142,7 +155,8 @@ class Style:
         if mode is Mode.READ:
             return 1 if rule.combines else 1e-3
         if rule.loops:
-            return 3 if scope.names else 0
+            can_count = scope.has_state and INTEGER in (scope.contents or scope.at_hand)
+            return 8 if self.loops and can_count and mode is not Mode.TEST else 0
         if mode is Mode.SPINE:
             if rule.binds:
                 return (40 if len(scope.names) < self.bindings else 1) / (

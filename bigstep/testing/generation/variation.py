@@ -30,7 +30,7 @@ class Variation:
         sequences = (
             production
             for production, rule in constructs
-            if rule.in_tail and not rule.calls and len(rule.operands) == len(rule.rule.premises) == 2
+            if rule.sequences
             if [v.sort for v in production.operands if v.sort.kind != "name"]
             == [rule.form.sorts[rule.form.subject]] * 2
         )

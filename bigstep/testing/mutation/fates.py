@@ -1,6 +1,6 @@
 """What `bigstep mutants` reports: each mutant's witness, and how many of them a test suite kills."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from attrs import frozen
@@ -9,7 +9,7 @@ from bigstep.testing.answers import Answer
 from bigstep.testing.generation.sample import Sample
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
-from bigstep.testing.mutation.witnesses import Hunt, answer_of_mutant
+from bigstep.testing.mutation.witnesses import PATIENCE, Hunt, answer_of_mutant
 from bigstep.testing.outcomes import Outcome, agrees, describe, evaluate
 from bigstep.testing.suites import Expectation, Suite
 from semantics import limits
@@ -37,20 +37,22 @@ class Fate:
 
 def fates(
     language: Language, printer: Printer, seed: int, programs: int, progress: Callable[[str], None] = lambda _: None
-) -> list[Fate]:
-    hunt = Hunt(Sample(language, seed), programs)
-    found = []
+) -> Iterator[Fate]:
+    """A survivor costs a whole search, so after the first few the searches are shorter."""
+    hunt, survivors = Hunt(Sample(language, seed), programs), 0
     for number, mutant in enumerate(every := mutants(language), 1):
         progress(f"mutant {number} of {len(every)}: {mutant.name}")
-        found.append(_fate(mutant, hunt, printer))
-    return found
+        fate = _fate(mutant, hunt, printer, PATIENCE if survivors < 2 else 2)
+        survivors += fate.status == "survived"
+        progress("")
+        yield fate
 
 
-def _fate(mutant: Mutant, hunt: Hunt, printer: Printer) -> Fate:
+def _fate(mutant: Mutant, hunt: Hunt, printer: Printer, patience: int) -> Fate:
     title = mutant.name, mutant.rule, mutant.message
     if mutant.equivalent:
         return Fate(*title, "equivalent", reason=mutant.equivalent)
-    witness = hunt.in_sample(mutant)[1] or hunt.beyond(mutant)
+    witness = hunt.in_sample(mutant)[1] or hunt.beyond(mutant, patience)
     stores = witness is None
     if (witness := witness or hunt.by_store(mutant)) is None:
         return Fate(*title, "survived")

@@ -10,6 +10,7 @@ from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.surgery import Mutant
 from bigstep.testing.outcomes import MOST_STEPS, Outcome, agrees, evaluate
 
+PATIENCE = 12
 _NEIGHBOURS = 8
 
 
@@ -43,7 +44,7 @@ class Hunt:
             self._first[mutant] = next(found, (self.programs, None))
         return self._first[mutant]
 
-    def beyond(self, mutant: Mutant, patience: int = 12) -> Outcome | None:
+    def beyond(self, mutant: Mutant, patience: int = PATIENCE) -> Outcome | None:
         """It tries up to `patience` times as many programs as the sample has."""
         most = patience * self.programs
         return next((outcome for outcome in islice(self._directed(mutant), most) if exposes(mutant, outcome)), None)

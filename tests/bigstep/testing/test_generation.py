@@ -20,6 +20,7 @@ from semantics.rulefile.loading import load_language
 from semantics.terms import Address, Node, head, subterms
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
+RULES = Path(__file__).parents[2] / "semantics/rules"
 LANGUAGES = ["bcfae", "mfae+cbr", "bmfae+refun", "bfae+records+stm", "cose-mfae-cbr", "copl-evalrefml3"]
 
 
@@ -81,6 +82,18 @@ SITUATIONS = {
 def test_programs_reach(situation):
     roots = [outcome.root for outcome in sample("bfae+if0", 1000) if isinstance(outcome.root, Step)]
     assert sum(any(map(SITUATIONS[situation], steps(root))) for root in roots) >= 5
+
+
+def test_values_are_made_for_the_rules_that_take_them_apart():
+    made = Sample(load_language(str(RULES / "pairs.rules")), 1)
+    valued = [outcome for outcome in made.take(400) if isinstance(outcome.root, Step)]
+    assert min(sum(rule in outcome.rules for outcome in valued) for rule in ("Fst", "Snd")) > 40
+    assert made.discarded["could not be completed"] < 40
+
+
+def test_loops_go_round_and_stop():
+    roots = [outcome.root for outcome in sample(str(RULES / "loops.rules"), 1000) if isinstance(outcome.root, Step)]
+    assert sum(any(s.rule == "WhileT" == s.premises[-1].rule for s in steps(root)) for root in roots) >= 10
 
 
 def test_rules_that_are_left_out_stay_out_even_of_dead_code():
