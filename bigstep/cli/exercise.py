@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -112,9 +113,15 @@ def command(
 
 
 def _ids(students: tuple[str, ...], roster: str | None, count: int | None) -> list[str]:
-    listed = read_file(roster, tidy=False).text.split("\n") if roster else []
+    source = read_file(roster, tidy=False) if roster else None
+    listed = source.text.split("\n") if source else []
     if roster and not any(map(str.strip, listed)):
         raise InputError(f"{roster} has no ids; write one a line")
+    if source and (found := re.search(r"(?<=\S) *[,;\t][ \t]*\S", source.text)):
+        raise InputError(
+            "a roster has one id a line; keep only the column of ids, and give one that has a comma by --student",
+            source.place(found.start()),
+        )
     ids = [*students, *listed, *map(str, range(1, (count or 0) + 1))]
     return list(dict.fromkeys(filter(None, map(str.strip, ids)))) or [""]
 

@@ -38,13 +38,13 @@ _GOAL = {
     "store": TEXT,
     "exercise": Expected("a table, such as { size = 12 }", lambda value: type(value) is dict),
 }
-_BATTERY = {"programs": whole(50, 100_000), "without": NAMES, "stores": FLAG}
+_BATTERY = {"programs": whole(50, 100_000), "without": NAMES, "stores": FLAG, "base": TEXT}
 _KINDS: dict[str, dict[str, Expected]] = {
     "derivation": {**_GOAL, "solution": TEXT},
     "result": {**_GOAL, "stuck": FLAG},
     "interpreter": {**_BATTERY, "timeout": number(0.05, 3600), "memory": whole(16, 10**6)},
     "tests": {},
-    "rules": {**_BATTERY, "base": TEXT},
+    "rules": _BATTERY,
 }
 _REQUIRED = {"name": TEXT, "kind": one_of(*_KINDS), "file": TEXT, "points": number(0, 10**6)}
 _COMMON = {**_REQUIRED, **_SHARED, "syntax": one_of(*SYNTAXES)}
@@ -107,7 +107,7 @@ def _problem(table: Table, shared: dict[str, Any], usual: Language, folder: Path
     if "solution" in fields:
         with table.blaming("solution"):
             fields["solution"] = read_file(folder / fields["solution"], tidy=False).text
-    if fields["kind"] == "rules":
+    if fields["kind"] == "rules" or "base" in fields:
         with table.blaming("base"):
             base = load_language(fields["base"], folder=folder) if "base" in fields else _base(language, usual)
         given = (*base.parts, *base.provides) if base else ()

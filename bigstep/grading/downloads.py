@@ -28,7 +28,7 @@ STUDENT_ZIPS = 20
 MAX_NESTING = 3
 
 _OTHER_ARCHIVES = (".7z", ".rar", ".tar", ".gz", ".tgz", ".xz", ".bz2", ".egg", ".alz", ".lzh")
-_EXACT, _CASE, _TEXT, _OTHER_TYPE = range(4)
+_EXACT, _CASE, _TEXT, _OTHER_TYPE, _LONGER = range(5)
 _NAMED = 5
 
 
@@ -208,8 +208,18 @@ def _likeness(member: Member, wanted: PurePosixPath) -> int | None:
     return _OTHER_TYPE if name.startswith(f"{base}.") else None
 
 
+def _is_longer(member: Member, wanted: PurePosixPath) -> bool:
+    """`hw5_q1.drv` for `q1.drv`, and `interpreter.py` for `interp.py`; but not `q10.drv` or `test_interp.py`."""
+    name, goal = PurePosixPath(_folded(member.name)), PurePosixPath(_folded(wanted.name))
+    found = re.search(rf"(?<![^\W_]){re.escape(goal.stem)}(?!\d)", name.stem)
+    return bool(found) and name.suffix == goal.suffix and "test" not in name.stem.replace(goal.stem, "")
+
+
 def _offers(members: list[Member], wanted: Sequence[str]) -> dict[str, list[tuple[int, Member]]]:
-    """For each wanted name, the files that fit it better than they fit the others, best first."""
+    """For each wanted name, the files that fit it better than they fit the others, best first.
+
+    A longer name is only a guess, so it is taken when there is nothing else that it could be.
+    """
     offers: dict[str, list[tuple[int, Member]]] = {name: [] for name in wanted}
     paths = {name: PurePosixPath(name) for name in wanted}
     for member in members:
@@ -221,6 +231,16 @@ def _offers(members: list[Member], wanted: Sequence[str]) -> dict[str, list[tupl
         if fits:
             name = min(fits, key=fits.__getitem__)
             offers[name].append((fits[name][0], member))
+    offered = {member for found in offers.values() for _, member in found}
+    lacking = [name for name in wanted if not offers[name]]
+    near = {
+        member: names[0]
+        for member in (members if lacking else [])
+        if member not in offered and len(names := [n for n in wanted if _is_longer(member, paths[n])]) == 1
+    }
+    for name in lacking:
+        if len(only := [member for member, other in near.items() if other == name]) == 1:
+            offers[name].append((_LONGER, only[0]))
     for found in offers.values():
         # An extra `.txt` or a capital says less than being in a subfolder such as `old` does.
         found.sort(key=lambda offer: (offer[0] == _OTHER_TYPE, len(offer[1].parts), offer[0]))

@@ -1,5 +1,6 @@
 """Marking in a process of its own, which is ended if an answer takes too much time or memory."""
 
+import math
 import os
 import pickle
 import shutil
@@ -23,6 +24,8 @@ from bigstep.grading.problems import Job, Mark, nothing
 MEMORY = 2048
 """Megabytes for marking one answer. A student's interpreter has a limit of its own."""
 _TICK = 0.1
+_PREPARED = "prepared"
+"""The clock starts at this message: making a problem's programs is not the student's doing."""
 _START = "import sys; sys.path.append(sys.argv[1]); from bigstep.grading.workers import serve; serve(sys.argv[2])"
 
 
@@ -37,7 +40,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._folder = tempfile.mkdtemp(prefix="bigstep-")
-        self._replies: SimpleQueue[Mark | None] = SimpleQueue()
+        self._replies: SimpleQueue[object] = SimpleQueue()
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, str(ROOT), self._folder],
             stdin=subprocess.PIPE,
@@ -51,7 +54,7 @@ class Worker:
         assert self._child.stdout
         with self._child.stdout as pipe:
             for reply in _messages(pipe):
-                self._replies.put(reply if isinstance(reply, Mark) else None)
+                self._replies.put(reply)
         self._replies.put(None)
 
     @property
@@ -64,10 +67,13 @@ class Worker:
         with suppress(OSError, ValueError):
             pickle.dump(job, self._child.stdin)
             self._child.stdin.flush()
-        deadline = time.monotonic() + job.problem.seconds
+        deadline = math.inf
         while time.monotonic() < deadline:
             with suppress(Empty):
-                return self._replies.get(timeout=_TICK) or self._give_up("was cut off", final=False)
+                reply = self._replies.get(timeout=_TICK)
+                if reply != _PREPARED:
+                    return reply if isinstance(reply, Mark) else self._give_up("was cut off", final=False)
+                deadline = time.monotonic() + job.problem.seconds
             if self._megabytes() > MEMORY:
                 return self._give_up(f"needed more than {MEMORY} MB")
         return self._give_up(f"took more than {job.problem.seconds:g} seconds")
@@ -150,7 +156,7 @@ def _messages(pipe: IO[bytes]) -> Iterator[object]:
 
 def serve(scratch: str) -> NoReturn:
     """The worker's own side. It ends when its input does, even in mid-job, so it cannot outlive a killed run."""
-    from bigstep.grading.marking import mark
+    from bigstep.grading.marking import mark, prepare
 
     jobs: SimpleQueue[Job] = SimpleQueue()
 
@@ -161,15 +167,20 @@ def serve(scratch: str) -> NoReturn:
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(0)
 
+    def reply(message: object) -> None:
+        with suppress(OSError):
+            pickle.dump(message, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job = jobs.get()
         try:
+            prepare(job)
+            reply(_PREPARED)
             with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
                 made = mark(job, Path(folder))
         except Exception as error:
             said = f"bigstep failed on this answer ({type(error).__name__}: {str(error)[:200]})"
             made = nothing(said, "an answer that could not be marked", note=f"{said}; mark it by hand", final=False)
-        with suppress(OSError):
-            pickle.dump(made, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
+        reply(made)

@@ -12,6 +12,7 @@ from bigstep.testing.generation.sample import coverage, coverage_lines
 from bigstep.testing.generation.shrinking import shrink
 from bigstep.testing.outcomes import Outcome, describe
 from bigstep.testing.subjects.protocol import UnusableError
+from proofs.derivation import Step
 from semantics.language import Language
 from semantics.terms import Term
 
@@ -21,6 +22,10 @@ _SMALL_ENOUGH = 9
 _MOST_STOPS = 3
 """Each time that a subject has to be stopped costs a whole time-out."""
 _EVIDENCE = 375
+_AS_TEXT = (
+    "this kind of value is compared as text: if the value is right, print it as the expected answer is printed, "
+    "with the words `box` and `function` for any inside it"
+)
 
 
 @frozen
@@ -117,6 +122,8 @@ def examine(
     suspects = [rules, *(fit.mutant.language for fit in fits[:1])]
     variant = next((other for other in suspects if other and is_comparable(language, other)), None)
     diagnosis = tuple(Diagnosis(fit.mutant.rule, fit.mutant.message, fit.exact) for fit in fits)
+    if not diagnosis and outcome.answer.kind == got.kind == "noise" and isinstance(outcome.root, Step):
+        diagnosis = (Diagnosis(outcome.root.rule or "", _AS_TEXT),)
     return Comparison("differs", *run, _counterexample(examiner, outcome, got, where(outcome, variant)), diagnosis)
 
 
@@ -171,6 +178,8 @@ def _counterexample(examiner: Examiner, outcome: Outcome, got: Answer, step: str
     said = " ".join(got.raw.split())[:200] if got.kind in ("error", "crash") else ""
     said = "".join(char if char.isprintable() else "?" for char in said.removeprefix("error").lstrip(": "))
     expected, answered = (describe(answer, stores=examiner.stores) for answer in (outcome.answer, got))
+    if outcome.answer.kind == got.kind == "noise":
+        answered = answered.removesuffix(", which is not an answer")
     return Counterexample(examiner.printer.program(outcome.program), expected, answered, said, step)
 
 

@@ -1,6 +1,7 @@
 """The mark of one answer. There is a module for each kind of problem."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from attrs import asdict, evolve
@@ -10,8 +11,19 @@ from bigstep.grading.problems import Job, Mark, nothing
 from semantics.errors import BigstepError, LimitError
 from semantics.limits import limits
 
-_OPTION = re.compile(r"; --[\w-]+ (?:raises the limit|\S+ tests the rest)")
+_OPTION = re.compile(r"; --[\w-]+ (?:raises the limit|\S+ tests the rest.*)")
 """Advice for the user of another command."""
+_BLANK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+"""With the bytes of byte-order marks, and the zeros of UTF-16."""
+
+
+def prepare(job: Job) -> None:
+    """Do and keep the work that is the same for all answers to a problem. `mark` reports whatever fails here."""
+    with limits(**asdict(job.limits)), suppress(BigstepError):
+        if job.problem.kind == "tests":
+            suites.killable(job.problem.language, job.problem.seed)
+        elif job.problem.kind in ("interpreter", "rules"):
+            behaviour.telling(job.problem)
 
 
 def mark(job: Job, folder: Path) -> Mark:
@@ -32,6 +44,8 @@ def mark(job: Job, folder: Path) -> Mark:
 
 
 def _mark(job: Job, folder: Path) -> Mark:
+    if not job.files[job.file].strip(_BLANK):
+        return nothing(f"{job.file} is empty", "no answer", note=f"{job.file} is empty")
     match job.problem.kind:
         case "derivation":
             return derivations.mark(job)

@@ -47,7 +47,7 @@ def mark_interpreter(job: Job, folder: Path) -> Mark:
     limits = SubjectLimits(seconds=problem.timeout, memory=problem.memory)
     battery, programs = _programs(problem)
     with open_subject(str(folder / job.file), limits=limits, language=battery.language.name, folder=folder) as subject:
-        made = _mark(Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, programs)
+        made = _mark(Examiner(battery, subject, problem.syntax, stores=problem.stores), programs, telling(problem))
     borrows = any(name.endswith(".py") and _OUR_IMPORT.search(text) for name, text in job.files.items())
     note = "it imports bigstep, which could answer for it" if borrows else ""
     return evolve(made, unconfined=not subject.confined, note=note)
@@ -62,15 +62,15 @@ def mark_rules(job: Job, folder: Path) -> Mark:
         said = f"{job.file} takes the rules of {taken[-1]}, but it may extend {allowed}; write the other rules out"
         return nothing(said, "shipped rules in place of one's own")
     battery, programs = _programs(problem)
-    telling = _telling(problem)
+    tests = telling(problem)
 
     def examiner(syntax: str) -> Examiner:
         return Examiner(battery, rules_subject(rules, language, syntax), syntax, stores=problem.stores)
 
     # What is marked is the rules, so any notation in which the file reads the programs will do.
     syntaxes = [problem.syntax] if problem.syntax else [s for s in language.syntaxes if s in rules.syntaxes]
-    best = min(syntaxes, key=lambda s: sum(answer.kind == "error" for _, answer in examiner(s).ask(telling[:30])))
-    return _mark(examiner(best), programs, telling, rules)
+    best = min(syntaxes, key=lambda s: sum(answer.kind == "error" for _, answer in examiner(s).ask(tests[:30])))
+    return _mark(examiner(best), programs, tests, rules)
 
 
 @cache
@@ -96,10 +96,12 @@ def is_beyond(base: Language, outcome: Outcome, *, stores: bool) -> bool:
 
 
 @cache
-def _telling(problem: Problem) -> list[Outcome]:
+def telling(problem: Problem) -> list[Outcome]:
     """The programs whose result depends on getting the added rules right, and not on merely having them."""
     language, base = problem.language.load(), problem.base and problem.base.load()
     _, programs = _programs(problem)
+    if problem.kind == "interpreter" and not base:
+        return programs
     given = [rule_lines(base, rule) for rule in base.rules] if base else []
     added = {rule.name for rule in language.rules if rule_lines(language, rule) not in given}
     variants = [mutant for mutant in mutants(language) if mutant.changed <= added and not mutant.equivalent]
@@ -116,7 +118,7 @@ def _telling(problem: Problem) -> list[Outcome]:
     return list(filter(tells, beyond)) or beyond
 
 
-def _mark(examiner: Examiner, programs: list[Outcome], telling: list[Outcome], rules: Language | None = None) -> Mark:
+def _mark(examiner: Examiner, programs: list[Outcome], tests: list[Outcome], rules: Language | None = None) -> Mark:
     answers, faults = _ask(examiner, programs)
     if any(answers[outcome].kind in ("error", "crash") for outcome in faults):
         spelt = examiner.printer.spellings.every
@@ -131,15 +133,15 @@ def _mark(examiner: Examiner, programs: list[Outcome], telling: list[Outcome], r
         return Fraction(sum(outcome not in faults for outcome in asked), len(asked)) if asked else Fraction(default)
 
     # What the best constant answer would get right counts as nothing.
-    luck = Fraction(max(Counter(outcome.answer.text for outcome in telling).values()), len(telling))
-    skill = max(right(telling, 0) - luck, Fraction(0)) / (1 - luck) if luck < 1 else Fraction(0)
+    luck = Fraction(max(Counter(outcome.answer.text for outcome in tests).values()), len(tests))
+    skill = max(right(tests, 0) - luck, Fraction(0)) / (1 - luck) if luck < 1 else Fraction(0)
     heading = f"right on {len(answers) - len(faults)} of {len(answers)} programs"
-    if len(telling) < len(programs):
-        heading += f", and on {float(right(telling, 0)):.0%} of those that test what the problem adds"
+    if len(tests) < len(programs):
+        heading += f", and on {float(right(tests, 0)):.0%} of those that test what the problem adds"
     if len(answers) < len(programs):
         heading += "; it had to be stopped so often that the rest were not tried"
     report, mistakes = _report(examiner, {outcome: answers[outcome] for outcome in faults}, rules)
-    return Mark(AT_MOST * skill * right(set(programs) - set(telling), 1), f"{heading}\n{report}", mistakes)
+    return Mark(AT_MOST * skill * right(set(programs) - set(tests), 1), f"{heading}\n{report}", mistakes)
 
 
 def _ask(examiner: Examiner, programs: list[Outcome]) -> tuple[dict[Outcome, Answer], dict[Outcome, None]]:

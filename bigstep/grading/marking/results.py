@@ -21,7 +21,8 @@ from semantics.terms import UNKNOWN, Node, equal
 
 _STUCK = re.compile(r"(?i)\s*(?:error|stuck)\b[^\n]*\s*")
 _LABEL = re.compile(
-    r"(?i)(?:(?:^|(?<=[,;]))[ \t]*+|[ \t])(?:final )?(value|result|answer|store|memory)[ \t]*[:=]", re.M
+    r"(?im)(?:(?:^|(?<=[,;]))[ \t]*+|[ \t])(?:and )?(?:the )?(?:final )?"
+    r"(value|result|answer|store|memory)(?:[ \t]*[:=]| is\b:?)"
 )
 _ARROW = re.compile(r"\s*(?:⇒|⇓|=>)")
 _PAIRS = ("()", "⟨⟩", "<>")

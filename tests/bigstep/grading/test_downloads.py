@@ -128,6 +128,23 @@ def test_a_wanted_name_may_end_as_a_resubmission_does(read):
     assert (answers(download, "q-1.drv"), answers(download, "q-2.drv")) == ({"a": "1"}, {"a": "2"})
 
 
+@pytest.mark.parametrize(
+    ("names", "taken"),
+    [
+        (["hw5_Q1.drv"], "hw5_Q1.drv"),
+        (["q1-final.drv", "q2.drv"], "q1-final.drv"),
+        (["q1-final.drv", "q1.txt"], "q1.txt"),
+        (["q1-a.drv", "q1-b.drv"], None),
+        (["q1_q2.drv"], None),
+        (["q10.drv", "seq1.drv", "hw_q1.pdf", "test_q1.drv"], None),
+    ],
+)
+def test_a_longer_name_is_taken_only_if_nothing_else_fits(read, names, taken):
+    download = read({"b/q1.drv": "b", **{f"a/{name}": name for name in names}}, ["q1.drv", "q2.drv"])
+    assert answers(download)["a"] == (taken or "q1.drv is missing")
+    assert not taken or download.students[0].files["q1.drv"].note == f"took {taken} for q1.drv"
+
+
 def test_moodle(read):
     download = read(
         {

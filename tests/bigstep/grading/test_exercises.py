@@ -81,3 +81,9 @@ def test_an_exercise_can_be_drawn_or_written_in_ascii(cli, tmp_path):
 def test_what_cannot_be_made_is_refused(cli, arguments, said):
     done = cli("exercise", *arguments)
     assert (done.returncode, said in done.stderr) == (2, True)
+
+
+def test_a_spreadsheet_is_no_roster(cli, tmp_path):
+    (tmp_path / "ids.csv").write_text("s1,\ns2,Kim\n")
+    done = cli("exercise", "--roster", "ids.csv")
+    assert (done.returncode, done.stderr.partition(" one id a line")[0]) == (2, "ids.csv:2:3: a roster has")

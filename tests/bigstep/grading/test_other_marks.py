@@ -29,6 +29,8 @@ def result(program, answer, **keys):
         ("Q2\nStore: [@1 ↦ 7, @2 ↦ @1]\nVALUE = @2", 1),
         ("value: @2, final store: [@1 ↦ 7, @2 ↦ @1]", 1),
         ("Answer: @2, [@1 ↦ 7, @2 ↦ @1]", 1),
+        ("The value is @2 and the final store is [@1 ↦ 7, @2 ↦ @1].", 1),
+        ("The value is 7, and the store is [@1 ↦ 7, @2 ↦ @1].", HALF),
         ("@2\nstore: [@1 ↦ 7, @2 ↦ @1]", 1),
         (f"∅, ∅ ⊢ {CELLS} ⇒ @2, [@1 ↦ 7, @2 ↦ @1]", 1),
         (str(bigstep.derive(CELLS)), 1),
@@ -128,6 +130,27 @@ def test_spellings_are_found_out_and_rules_can_be_left_out():
     lacking = RIGHT.replace('case ["-", left', 'case ["minus", left')
     assert interpreter(lacking).share < 1
     assert interpreter(lacking, without=["Sub"]).share == 1
+
+
+def test_an_interpreter_earns_nothing_for_what_the_base_already_has():
+    swap = RIGHT.replace(
+        """        case ["seqn",""",
+        """        case ["swap", box, new]:
+            address, store1 = expect("box", box, env, store)
+            value, store2 = interp(new, env, store1)
+            return store2[address], store2 | {address: value}
+        case ["seqn",""",
+    )
+    keys = {"language": str(EXAMPLE / "solution.rules")}
+    assert interpreter(RIGHT, **keys).share > Fraction(1, 4)
+    assert [interpreter(text, base="bfae", **keys).share for text in (RIGHT, swap)] == [0, 1]
+    assert "-l " not in interpreter(RIGHT, **keys).text
+
+
+@pytest.mark.parametrize("text", ["", " \n", "\ufeff\r\n"])
+def test_an_empty_file_is_called_so_in_every_kind(text):
+    marks = [result("1", text), interpreter(text), marked(problem(program="1"), text), rules(text)]
+    assert {(mark.share, mark.text.split()[-1]) for mark in marks} == {(0, "empty")}
 
 
 @pytest.mark.needs("racket")

@@ -127,6 +127,13 @@ def test_an_answer_that_takes_too_long_or_too_much_costs_only_itself(tmp_path, m
     assert ["more than 100 MB" in slow.notes[0], "more than 2 seconds" in slow.notes[1]] == [True, True]
 
 
+def test_making_a_problem_s_programs_is_not_on_the_student_s_clock(tmp_path):
+    """Finding the killable mutants of this language takes many times the second that is allowed."""
+    problem = toml(kind="tests", file="t.txt", language="bmfae+records+if0", seconds=1)
+    write(tmp_path, {"a.toml": problem, "class/a/t.txt": "{- 5 2} => 3", "class/b/t.txt": "{- 5 2} => 4"})
+    assert [(grade.total > 0, list(grade.notes)) for grade in run(tmp_path).students] == [(True, []), (False, [])]
+
+
 def soon(condition):
     deadline = time.monotonic() + 60
     while not (found := condition()):

@@ -15,6 +15,7 @@ from bigstep.testing.examining import Battery, Examiner
 from bigstep.testing.generation.edits import node_count
 from bigstep.testing.mutation.mutants import mutants
 from bigstep.testing.mutation.witnesses import exposes
+from bigstep.testing.outcomes import evaluate
 from bigstep.testing.subjects import SubjectLimits, open_subject
 from semantics.errors import Source
 from semantics.programs import read_program
@@ -189,3 +190,16 @@ def test_the_pytest_example_works_beside_a_students_own_interpreter(tmp_path):
     assert "3 passed" in run_pytest().stdout
     (tmp_path / "interpreter.py").write_text(STUDENT.replace("closure.env |", "env |"))
     assert "dynamic scope" in run_pytest().stdout
+
+
+def test_a_pair_in_another_notation_is_told_how_to_answer():
+    pairs = str(Path(__file__).parents[2] / "semantics/rules/pairs.rules")
+    language = load_language(pairs)
+
+    def run(text):
+        return evaluate(language, read_program(language, Source("", text))).answer.text
+
+    assert compare(run, pairs, seed=1, programs=200)
+    found = compare(lambda text: run(text).replace(",", " ."), pairs, seed=1, programs=200)
+    assert (found.counterexample.expected, found.counterexample.got) == ("(0, 0)", "printed '(0 . 0)'")
+    assert "compared as text" in found.diagnosis[0].message
