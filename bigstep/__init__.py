@@ -12,6 +12,7 @@ from semantics.limits import limits
 if TYPE_CHECKING:
     from bigstep.derivations import Derivation, Message, Verdict, check, derive
     from bigstep.grading.exercises import Exercise, exercise
+    from bigstep.grading.reports import Grade
     from bigstep.grading.runs import Grades, grade
     from bigstep.languages import Language, load_language
     from bigstep.results import Result
@@ -21,6 +22,7 @@ __all__ = [
     "BigstepError",
     "Derivation",
     "Exercise",
+    "Grade",
     "Grades",
     "InputError",
     "Language",
@@ -44,6 +46,7 @@ _HOMES = {
     **dict.fromkeys(["Exercise", "exercise"], "grading.exercises"),
     **dict.fromkeys(["Grades", "grade"], "grading.runs"),
     **dict.fromkeys(["Language", "load_language"], "languages"),
+    "Grade": "grading.reports",
     "Result": "results",
     "run": "running",
 }

@@ -71,6 +71,13 @@ def override(under: Map, over: Map) -> Map:
     return under
 
 
+def remove(table: Map, key: Term) -> Map:
+    if key not in table.entries:
+        return table
+    rest = table.entries.delete(key)
+    return Map.of(rest.items()) if type(key) is Address and key.number == table.top else Map(rest, table.top)
+
+
 def fresh(store: Any) -> Address:
     """One past the highest address."""
     number = 1 + (store.top if type(store) is Map else max((link.args[1].number for link in links(store)), default=0))
@@ -121,4 +128,5 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "lookup": lookup,
     "update": update,
     "⊕": override,
+    "remove": remove,
 }

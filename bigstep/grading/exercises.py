@@ -81,6 +81,8 @@ def exercise(
     random, answer = Random(_seed(seed, student)), ""
     if form == "blank":
         text = _written(printer, rules, "Derive this judgment.", _hole(rules, root))
+        # Unknown results already make it a hole, and a further `?` would read as one more of them.
+        text = text.replace("? ?\n", "?\n")
     elif form == "holes":
         text = _written(printer, rules, "Derive each step that is marked `?`.", _with_holes(root, random))
     else:

@@ -16,7 +16,7 @@ def table_sort(language: Language, pattern: object) -> Sort | None:
     match pattern:
         case Var(sort=sort) if sort.key:
             return sort
-        case Call("update" | "⊕", (base, *_)):
+        case Call("update" | "⊕" | "remove", (base, *_)):
             return table_sort(language, base)
         case Compound(con):
             return next((s for s in language.grammar.sorts if s.kind == "list" and s.key and con in s.heads), None)

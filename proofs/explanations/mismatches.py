@@ -275,6 +275,9 @@ class _Diagnosis:
         names = listed([self.brief(entry.key, 30) for entry in (added or dropped or entries)[:_KEYS_NAMED]])
         if is_store and dropped and not added:
             return self._entry_fault("a cell dropped", f"drops {names} from {place}", dropped)
+        removed = base.args[1:] if isinstance(base, Call) and base.function == "remove" else ()
+        if added and [entry.key for entry in added] == [value_of(key, self.attempt.bound) for key in removed]:
+            return self._entry_fault("a lost update", f"leaves {names} in {place}", added)
         if is_store:
             headline = f"adds {names} to {place}" if added else f"changes {names} in {place}"
             headline = f"lists {names} twice in {place}" if added and added[0].shadowed else headline

@@ -22,6 +22,7 @@ TRUTH = Sort("<truth>", "syntax", "comparison in brackets", frozenset(["true", "
 LEVELS = {"+": 5, "-": 5, "*": 6, "div": 6, "mod": 6}
 MAPS_TO = symbol("↦")
 OVERRIDE = symbol("⊕")
+WITHOUT = frozenset(["-", "∖", "\\"])
 _M, _N = Var("m", ARITHMETIC), Var("n", ARITHMETIC)
 
 TABLES = {

@@ -178,7 +178,7 @@ class Parser:
         return (yield from self.updates(sort, *found, start))
 
     def updates(self, sort: Sort, table: Any, position: int, start: int) -> Reading:
-        """Any `[k ↦ v]` and `⊕ M` after a map or list that ends at `position`."""
+        """Any `[k ↦ v]`, `- {k}` and `⊕ M` after a map or list that ends at `position`."""
         texts = self.texts
         while True:
             if texts[position] == "[" and texts[position + 1] != "]" and self.continues(position, on_line=True):
@@ -191,6 +191,14 @@ class Parser:
                 if not (over := (yield sort, 0, position + 1)):
                     return None
                 table, position = self.call("⊕", (table, over[0]), start), over[1]
+            elif sort.kind == "map" and texts[position] in builtin.WITHOUT and texts[position + 1] == "{":
+                assert sort.key
+                if not (key := (yield sort.key, 0, position + 2)):
+                    return None
+                if texts[key[1]] != "}":
+                    self.miss(key[1], Literal("}"))
+                    return None
+                table, position = self.call("remove", (table, key[0]), start), key[1] + 1
             else:
                 return table, position
 

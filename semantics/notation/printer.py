@@ -219,6 +219,9 @@ class Printer:
                 return self.entries([(key, value)])
             case Call("update", (table, key, value)):
                 return [Operand(table), *self.entries([(key, value)])]
+            case Call("remove", (table, key)):
+                opener, closer = Piece("symbol", "{"), Piece("symbol", "}")
+                return [Operand(table), SPACE, self._literal("-"), SPACE, opener, Operand(key), closer]
         level = builtin.LEVELS.get(call.function, 0)
         left, right = (
             Operand(arg, Slot(_IN_SEXPR.var, level=level + n) if level else None) for n, arg in enumerate(call.args)

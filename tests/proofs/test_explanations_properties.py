@@ -15,7 +15,8 @@ from proofs.explanations.mistakes import UNEXPLAINED
 from semantics.rulefile.loading import load_language
 from semantics.rules import Condition
 from semantics.terms import EMPTY, UNKNOWN, Address, Map, Name, Node
-from tests.proofs.test_explanations import MISTAKES, checked
+from tests.proofs.mistakes import MISTAKES
+from tests.proofs.test_explanations import checked
 from tests.strategies import derived, random_term, randoms
 
 

@@ -25,6 +25,7 @@ PROGRAMS = [
     ("data", "!(1 or ref 2)", "2"),
     ("exceptions", "try 6 / 0 catch x. x / 2", "-3"),
     ("exceptions", "raise λx.x", "exn λx.x"),
+    ("free", "val b = ref 1 in val c = ref 2 in free b + !c", "3"),
     ("steps", "if iszero 0 then 1 + 2 + 3 else 0", "6"),
     ("typed", "5 - 2 - 1", "4"),
 ]
@@ -41,6 +42,31 @@ def test_a_language_written_from_scratch_derives_and_checks(name, program, value
     assert derivation.result.value == value
     assert bigstep.check(derivation, language, goal=program)
     assert not bigstep.check(re.sub(r"by \S+", f"by {language.rules[0]}", str(derivation), count=1), language)
+
+
+@pytest.mark.parametrize(
+    ("store", "valid"),
+    [
+        ("[@2 ↦ 2]", True),
+        ("M - {@1}", True),
+        ("M \\ {@3} ∖ {@1}", True),
+        ("M", False),
+        ("M - {@2}", False),
+        ("∅", False),
+    ],
+)
+def test_a_key_can_be_removed(store, valid):
+    text = f"def M = [@1 ↦ 1, @2 ↦ 2];\n[b ↦ @1], M ⊢ free b ⇒ 1, {store}\n  [b ↦ @1], M ⊢ b ⇒ @1, M"
+    verdict = bigstep.check(text, SAMPLES / "free.rules")
+    assert verdict.status == ("valid" if valid else "invalid")
+    assert store != "M" or "leaves @1 in the store" in verdict.errors[0].message
+
+
+def test_the_next_address_is_one_past_the_highest_that_is_left():
+    stores = [
+        bigstep.run(f"val b = ref 1 in val c = ref 2 in free {x}; ref 3", SAMPLES / "free.rules").store for x in "bc"
+    ]
+    assert stores == [{"@2": "2", "@3": "3"}, {"@1": "1", "@2": "3"}]
 
 
 def test_an_added_judgment_is_checked():

@@ -254,6 +254,8 @@ class _Mutator:
         elif pattern.function == "⊕":
             for side in pattern.args:
                 yield _Change("dropped-update", changed(side), f"keeps just {self.show(side)} {instead}")
+        elif pattern.function == "remove":
+            yield _Change("dropped-update", changed(pattern.args[0]), f"never removes {self.show(pattern.args[1])}")
         elif pattern.function == "lookup":
             sort = self._sort_at(site)
             if sort and heads_of(self.language, pattern.args[1]) <= sort.heads:
