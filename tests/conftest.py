@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ settings.register_profile("long", derandomize=False, max_examples=5000, **_COMMO
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 # Hypothesis also draws the literals of whichever modules are loaded, so a seed would depend on the order of the tests.
 providers._get_local_constants = constants_ast.Constants
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SCRIPTS = Path(sys.executable).parent
 

@@ -156,7 +156,6 @@ def test_an_interrupted_run_leaves_nothing_running_and_resumes(tmp_path, how):
         [SCRIPTS / "bigstep", "grade", "a.toml", "class", "-o", "out", "-j", "1"],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as running:
         try:
             soon(lambda: any("driver.py" in command_line(p) for p in psutil.Process(running.pid).children(True)))
