@@ -13,7 +13,8 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
-BIGSTEP = Path(sys.executable).parent / "bigstep"
+from measuring import BIGSTEP
+
 SAMPLES = Path(__file__).parent.parent / "examples/assignment/submissions"
 ASSIGNMENT = """
 [[problem]]

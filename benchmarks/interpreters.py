@@ -10,13 +10,13 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
+from measuring import BIGSTEP
+
 from bigstep.testing.generation.edits import node_count
 from semantics.errors import Source
 from semantics.programs import read_program
 from semantics.rulefile.loading import load_language
 from tests.interpreters import corpus
-
-BIGSTEP = Path(sys.executable).parent / "bigstep"
 
 
 def verdict(case: corpus.Case, seed: str) -> tuple[dict, float]:

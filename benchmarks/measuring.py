@@ -1,5 +1,6 @@
 """Timing whole processes."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -9,6 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 BIGSTEP = str(Path(sys.executable).parent / "bigstep")
+
+# As pip does when it installs. A checkout has no bytecode where PYTHONDONTWRITEBYTECODE is set.
+for package in "bigstep", "interpreter", "proofs", "semantics":
+    compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
 
 
 class Cost(NamedTuple):

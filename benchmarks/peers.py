@@ -29,7 +29,7 @@ def main(folder: Path) -> None:
     print("| about a million steps | bigstep | Prolog | ratio | bytes a step |")
     for workload in counter, alloc, fib:
         program.write_text(workload(1_000_000))
-        ours, prolog = best(derive, ["swipl", "-O", OTHERS / "bfae.pl", program])
+        ours, prolog = best(derive, ["swipl", "-O", OTHERS / "bfae.pl", program], rounds=5)
         size = ours.peak_bytes / agreed_steps(ours, prolog)
         ratio = ours.seconds / prolog.seconds
         print(f"| {workload.__name__} | {ours.seconds:.2f} s | {prolog.seconds:.2f} s | {ratio:.1f} | {size:.0f} |")
@@ -37,7 +37,7 @@ def main(folder: Path) -> None:
     print("\n| about 10,000 steps | bigstep | Redex | times faster |")
     for workload in counter, alloc, fib:
         program.write_text(workload(10_000))
-        ours, theirs = best(derive, ["racket", redex, "--no-cache", program], rounds=1)
+        ours, theirs = best(derive, ["racket", redex, "--no-cache", program])
         agreed_steps(ours, theirs)
         ratio = theirs.seconds / ours.seconds
         print(f"| {workload.__name__} | {ours.seconds:.2f} s | {theirs.seconds:.1f} s | {ratio:.0f} |")
@@ -45,7 +45,7 @@ def main(folder: Path) -> None:
     print("\n| one line | bigstep | Redex | share |")
     program.write_text("{openbox {newbox 1}}")
     check = [BIGSTEP, "check", "-e", "[], [] |- 1 => 1, [] by Num {}"]
-    *ours, theirs = best([BIGSTEP, "derive", program], check, ["racket", redex, program], rounds=7)
+    *ours, theirs = best([BIGSTEP, "derive", program], check, ["racket", redex, program], rounds=15)
     for name, cost in zip(("derive", "check"), ours, strict=True):
         print(f"| {name} | {cost.seconds:.3f} s | {theirs.seconds:.2f} s | {cost.seconds / theirs.seconds:.2f} |")
 

@@ -11,8 +11,9 @@ The terms of a step and of its premises are put in one row, and so are the rule'
 instance is then a list of tests on positions in that row, which is worked out once for each rule.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from attrs import frozen
@@ -47,10 +48,10 @@ def check(language: Language, root: Step) -> Report:
     for count in range(1, limits.current().steps + 1):
         step = todo.pop()
         todo += step.premises[::-1]
-        if step.rule not in named:
+        if (tests := named.get(step.rule)) is None:
             rules = [language.rule(step.rule)] if step.rule else language.rules
-            named[step.rule] = [_test(rule) for rule in rules if rule]
-        for test in named[step.rule]:
+            tests = named[step.rule] = [_test(rule) for rule in rules if rule]
+        for test in tests:
             if test.accepts(step):
                 break
         else:
@@ -100,11 +101,13 @@ class _Shape:
     def fits(self, terms: list[Any]) -> bool:
         """The operands of each constructor join the row, just as its pattern's did."""
         for position, con in self.constructors:
-            if getattr(terms[position], "con", INTEGER) != con:
+            term = terms[position]
+            if type(term) is not Node or term.con != con:
                 return False
-            terms += terms[position].args
+            terms += term.args
         for position, heads in self.sorts:
-            if getattr(terms[position], "con", INTEGER) not in heads:
+            term = terms[position]
+            if (INTEGER if type(term) is int else term.con) not in heads:
                 return False
         for position, first in self.repeats:
             if terms[position] is not terms[first] and not equal(terms[position], terms[first]):
@@ -116,14 +119,14 @@ class _Test:
     """Whether a step is an instance of one rule."""
 
     def __init__(self, rule: Rule) -> None:
-        self.form, self.conditions = rule.conclusion.con, rule.conditions
+        self.form = rule.conclusion.con
         self.writable = [*rule.conditions, *rule.equations]
         self.premise_forms = [premise.con for premise in rule.judgments]
         row: list[Pattern] = []
         self.shape = _Shape([arg for judgment in (rule.conclusion, *rule.judgments) for arg in judgment.args], row)
         # Two kinds of side condition bring a term into the row: `P = ...`, and `a ∉ dom(M)` where
         # the address shows nowhere but inside calls.
-        self.brought = [
+        brought = [
             _Shape(c.args[:1], row)
             if c.relation == "=" or (c.relation == "∉" and isinstance(c.args[0], Var) and c.args[0] not in row)
             else None
@@ -131,7 +134,24 @@ class _Test:
         ]
         self.positions = {var.name: row.index(var) for var in row if isinstance(var, Var)}
         # A call cannot be taken apart. It is computed last, when every metavariable has its value.
-        self.computed = [(position, p) for position, p in enumerate(row) if isinstance(p, Call | int)]
+        self.computed = [(position, self._value(p)) for position, p in enumerate(row) if isinstance(p, Call | int)]
+        self.sides = [
+            (c.relation, shape, self._value(c.args[0]), self._value(c.sort.heads if c.sort else c.args[1]))
+            for c, shape in zip(rule.conditions, brought, strict=True)
+        ]
+
+    def _value(self, pattern: Any) -> Callable[[list[Any]], Any]:
+        """The function from a row of terms to the pattern's term."""
+        if isinstance(pattern, Var):
+            return itemgetter(self.positions[pattern.name])
+        if not isinstance(pattern, Call | Compound):
+            return lambda _: pattern
+        make = FUNCTIONS[pattern.function] if isinstance(pattern, Call) else lambda *args: Node(pattern.con, args)
+        operands = [self._value(arg) for arg in pattern.args]
+        if len(operands) == 2:  # The commonest case, and faster without a list.
+            left, right = operands
+            return lambda terms: make(left(terms), right(terms))
+        return lambda terms: make(*[operand(terms) for operand in operands])
 
     def accepts(self, step: Step) -> bool:
         terms, forms = [*step.terms], []
@@ -140,18 +160,18 @@ class _Test:
             forms.append(premise.form)
         if step.form != self.form or forms != self.premise_forms or not self.shape.fits(terms):
             return False
-        return not (self.conditions or self.computed or step.conditions) or self._holds(0, terms, step)
+        return not (self.sides or self.computed or step.conditions) or self._holds(0, terms, step)
 
     def _holds(self, first: int, terms: list[Any], step: Step) -> bool:
         """The side conditions from the `first` on, then the calls, then the conditions that the step writes out."""
         try:
-            for index in range(first, len(self.conditions)):
-                condition, shape = self.conditions[index], self.brought[index]
-                right = condition.sort.heads if condition.sort else self._value(condition.args[1], terms)
+            for index in range(first, len(self.sides)):
+                relation, shape, left_of, right_of = self.sides[index]
+                right = right_of(terms)
                 if shape is None:
-                    if not RELATIONS[condition.relation](self._value(condition.args[0], terms), right):
+                    if not RELATIONS[relation](left_of(terms), right):
                         return False
-                elif condition.relation == "=":
+                elif relation == "=":
                     terms.append(right)
                     if not shape.fits(terms):
                         return False
@@ -159,28 +179,18 @@ class _Test:
                     # A guess can do no harm: it is checked like any address that the step shows.
                     guesses = (address for address in _guesses(step, terms) if RELATIONS["∉"](address, right))
                     return any(self._holds(index + 1, [*terms, address], step) for address in guesses)
-            for position, pattern in self.computed:
-                if not equal(self._value(pattern, terms), terms[position]):
+            for position, value_of in self.computed:
+                if (value := value_of(terms)) is not terms[position] and not equal(value, terms[position]):
                     return False
             return not step.conditions or all(self._has(written, terms) for written in step.conditions)
         except UndefinedError:
             return False
 
-    def _value(self, pattern: Any, terms: list[Any]) -> Any:
-        if type(pattern) is Var:
-            return terms[self.positions[pattern.name]]
-        if type(pattern) is int:
-            return pattern
-        args = []
-        for arg in pattern.args:
-            args.append(terms[self.positions[arg.name]] if type(arg) is Var else self._value(arg, terms))
-        return Node(pattern.con, tuple(args)) if type(pattern) is Compound else FUNCTIONS[pattern.function](*args)
-
     def _has(self, written: Condition, terms: list[Any]) -> bool:
         """Whether a side condition that the step writes out is one of the rule's, which have been found to hold."""
         for own in self.writable:
             if own.relation == written.relation and own.sort is written.sort:
-                values = [self._value(arg, terms) for arg in own.args]
+                values = [self._value(arg)(terms) for arg in own.args]
                 orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]
                 if any(all(map(equal, written.args, order)) for order in orders):
                     return True

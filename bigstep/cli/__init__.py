@@ -1,5 +1,6 @@
 """The `bigstep` command. Each subcommand is the `command` of a module here, imported only when it is used."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -10,6 +11,7 @@ import click
 
 from bigstep.cli.console import complain, own_faults_reported, use_utf8
 from semantics.errors import BigstepError
+from semantics.limits import collector_paused
 
 _COMMANDS = (
     "run",
@@ -32,7 +34,8 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"bigstep.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        with collector_paused():
+            return import_module(f"bigstep.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> object:
         # Left to itself, click would end with 1, which means "no".
@@ -71,6 +74,7 @@ def main() -> NoReturn:
     # What could not be written must not be tried again, noisily, as Python ends.
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Python's last search for cycles would be a tenth of a short run.
     sys.exit(code)
 
 
