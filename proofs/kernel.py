@@ -12,7 +12,7 @@ instance is then a list of tests on positions in that row, which is worked out o
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any
 
@@ -115,6 +115,12 @@ class _Shape:
         return True
 
 
+_Value = Callable[[list[Any]], Any]
+"""From a row of terms to the term that a pattern stands for."""
+_Side = tuple[str, _Shape | None, _Value, _Value]
+"""A side condition: its relation, the shape of the term that it brings into the row, and its operands."""
+
+
 class _Test:
     """Whether a step is an instance of one rule."""
 
@@ -140,8 +146,7 @@ class _Test:
             for c, shape in zip(rule.conditions, brought, strict=True)
         ]
 
-    def _value(self, pattern: Any) -> Callable[[list[Any]], Any]:
-        """The function from a row of terms to the pattern's term."""
+    def _value(self, pattern: Any) -> _Value:
         if isinstance(pattern, Var):
             return itemgetter(self.positions[pattern.name])
         if not isinstance(pattern, Call | Compound):
@@ -160,13 +165,12 @@ class _Test:
             forms.append(premise.form)
         if step.form != self.form or forms != self.premise_forms or not self.shape.fits(terms):
             return False
-        return not (self.sides or self.computed or step.conditions) or self._holds(0, terms, step)
+        return not (self.sides or self.computed or step.conditions) or self._holds(iter(self.sides), terms, step)
 
-    def _holds(self, first: int, terms: list[Any], step: Step) -> bool:
-        """The side conditions from the `first` on, then the calls, then the conditions that the step writes out."""
+    def _holds(self, sides: Iterator[_Side], terms: list[Any], step: Step) -> bool:
+        """These side conditions, then the calls, then the conditions that the step writes out."""
         try:
-            for index in range(first, len(self.sides)):
-                relation, shape, left_of, right_of = self.sides[index]
+            for relation, shape, left_of, right_of in sides:
                 right = right_of(terms)
                 if shape is None:
                     if not RELATIONS[relation](left_of(terms), right):
@@ -176,17 +180,20 @@ class _Test:
                     if not shape.fits(terms):
                         return False
                 else:
-                    # A guess can do no harm: it is checked like any address that the step shows.
-                    guesses = (address for address in _guesses(step, terms) if RELATIONS["∉"](address, right))
-                    return any(self._holds(index + 1, [*terms, address], step) for address in guesses)
+                    return self._holds_for_some_address(right, list(sides), terms, step)
             for position, value_of in self.computed:
                 if (value := value_of(terms)) is not terms[position] and not equal(value, terms[position]):
                     return False
-            return not step.conditions or all(self._has(written, terms) for written in step.conditions)
+            return not step.conditions or all(map(partial(self._has, terms), step.conditions))
         except UndefinedError:
             return False
 
-    def _has(self, written: Condition, terms: list[Any]) -> bool:
+    def _holds_for_some_address(self, store: Any, rest: list[_Side], terms: list[Any], step: Step) -> bool:
+        """A guess can do no harm: it is checked like any address that the step shows."""
+        guesses = (address for address in _guesses(step, terms) if RELATIONS["∉"](address, store))
+        return any(self._holds(iter(rest), [*terms, address], step) for address in guesses)
+
+    def _has(self, terms: list[Any], written: Condition) -> bool:
         """Whether a side condition that the step writes out is one of the rule's, which have been found to hold."""
         for own in self.writable:
             if own.relation == written.relation and own.sort is written.sort:
