@@ -22,17 +22,17 @@ class Cost(NamedTuple):
     output: str
 
 
-def measure(*command: str | Path) -> Cost:
-    """Wall-clock time and peak resident memory. A command that fails ends the benchmark."""
+def measure(*command: str | Path, status: int = 0) -> Cost:
+    """Wall-clock time and peak resident memory. A command with another exit status ends the benchmark."""
     with tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
+        process = subprocess.Popen(command, stdout=output, stderr=output)
+        _, ending, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            sys.exit(f"{' '.join(map(str, command))} ended with {process.returncode}")
+        process.returncode = os.waitstatus_to_exitcode(ending)
         output.seek(0)
+        if process.returncode != status:
+            sys.exit(f"{' '.join(map(str, command))} ended with {process.returncode}:\n{output.read(2000)}")
         return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read(2000))
 
 
