@@ -68,6 +68,7 @@ def bigstep() -> None:
 
 def main() -> NoReturn:
     use_utf8()
+    gc.set_threshold(50_000)  # Terms and steps form no cycles, so frequent searches for them are wasted.
     code = _exit_code()
     with suppress(OSError, ValueError):
         sys.stdout.flush()

@@ -1,4 +1,4 @@
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import ExitStack, nullcontext
 
 import attrs
 import click
@@ -93,17 +93,19 @@ def command(
     battery = options.once(lambda: Battery(load_language(language_name), seed_or_new(seed), programs, without))
     warn = options.once(lambda: complain("bubblewrap does not work here, so students' files run unconfined"))
 
-    def start(spec: str) -> AbstractContextManager[tuple[Subject, Language | None]]:
+    def start(spec: str, stack: ExitStack) -> tuple[Subject, Language | None]:
         try:
             language = battery().language
         except InputError as error:
             raise UnusableError(error.message, error.place) from None
         if isinstance(spec, _Command):
-            return nullcontext((open_command(spec, limits=limits), None))
-        return opened(spec, language, syntax, limits)
+            return stack.enter_context(open_command(spec, limits=limits)), None
+        with battery().made_meanwhile() if ".rkt" in spec.lower() else nullcontext():
+            return stack.enter_context(opened(spec, language, syntax, limits))
 
     def test(spec: str) -> int:
-        with start(spec) as (subject, rules), subject, progress() as show:
+        with ExitStack() as stack, progress() as show:
+            subject, rules = start(spec, stack)
             if isinstance(subject, FileSubject) and not subject.confined:
                 warn()
             examiner = Examiner(battery(), subject, syntax, stores=stores)

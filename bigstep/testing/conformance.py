@@ -6,7 +6,7 @@ from attrs import Factory, frozen
 
 from bigstep.testing.answers import Answer
 from bigstep.testing.diagnosis import Record, fitting, is_comparable, where
-from bigstep.testing.examining import Examiner, Missing
+from bigstep.testing.examining import EVIDENCE, Examiner, Missing
 from bigstep.testing.generation.edits import cost
 from bigstep.testing.generation.sample import coverage, coverage_lines
 from bigstep.testing.generation.shrinking import shrink
@@ -21,7 +21,6 @@ _SHRUNK = 3
 _SMALL_ENOUGH = 9
 _MOST_STOPS = 3
 """Each time that a subject has to be stopped costs a whole time-out."""
-_EVIDENCE = 375
 _AS_TEXT = (
     "this kind of value is compared as text: if the value is right, print it as the expected answer is printed, "
     "with the words `box` and `function` for any inside it"
@@ -117,7 +116,7 @@ def examine(
     progress("shrinking a counterexample")
     nearby: Record = []
     outcome, got = _smallest(examiner, failing, nearby)
-    more = [] if got.failed else examiner.ask(list(sample.take(_EVIDENCE))[len(tested) :])
+    more = [] if got.failed else examiner.ask(list(sample.take(EVIDENCE))[len(tested) :])
     fits = fitting(outcome, got, tested + more, nearby, stores=examiner.stores)
     suspects = [rules, *(fit.mutant.language for fit in fits[:1])]
     variant = next((other for other in suspects if other and is_comparable(language, other)), None)

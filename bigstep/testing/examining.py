@@ -2,6 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cached_property
 from itertools import chain, islice
 
@@ -23,6 +26,8 @@ from semantics.notation.spellings import Spelling, Spellings
 from semantics.rules import Compound
 from semantics.terms import Node, Term, head
 
+EVIDENCE = 375
+"""How many programs a diagnosis rests on, so that nearly every run needs these."""
 _PROBES = 6
 
 
@@ -37,6 +42,14 @@ class Battery:
         """The sample, and then a program for each mutant that it misses."""
         yield from self.sample.take(self.programs)
         yield from self._supplement
+
+    @contextmanager
+    def made_meanwhile(self) -> Iterator[None]:
+        """Make the first programs while the block, which must leave them alone, waits for a subject to load."""
+        with ThreadPoolExecutor(1) as thread:
+            made = thread.submit(copy_context().run, lambda: list(self.sample.take(min(self.programs, EVIDENCE))))
+            yield
+            made.result()
 
     @cached_property
     def _supplement(self) -> list[Outcome]:

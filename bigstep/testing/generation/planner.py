@@ -61,6 +61,7 @@ class Planner:
         self._from_names = frozenset[str]().union(*(rule.gives for rule in makers if rule.looked_up))
         """What can be made only of a variable, such as its address."""
         self._tested = frozenset[str]().union(*(rule.takes for rule in every if rule.branches))
+        self._readable = frozenset[str]().union(*(rule.takes for rule in every if rule.reads))
         self._unread: list[Name] = []
         self._counter: Name | None = None
         """The variable that was read last. A loop only stops if its body writes what its test reads."""
@@ -124,6 +125,10 @@ class Planner:
         """A guess that saves much backtracking: what a rule takes apart is at hand, or there is room to make it."""
         if rule.constructs or not rule.operands:
             return True
+        if want.name and rule.reads and not scope.kinds.get(want.name, set()) & self._readable:
+            return False
+        if want.name and rule.reads and want.reader and want.reader.reader and want.reader.reader.reader:
+            return False  # With two rules that read, the chains of reads to try double with each one.
         if want.heads and not want.takes_number and not want.name:
             if rule.reads and not want.heads & scope.contents:
                 return False
@@ -199,7 +204,7 @@ class Planner:
                 plain, heads=heads & passed.heads, number=passed.number, reader=passed.reader, parts=passed.parts
             )
         if isinstance(value, Compound) and not rule.calls:
-            return evolve(plain, parts=self._parts_wanted(rule, value, want))
+            return evolve(plain, parts=self._parts_wanted(rule, value, want), reader=want if want.name else None)
         made = rule.value if want.parts and isinstance(rule.value, Compound) else None
         if made and value in made.args and (part := (want.parts or {}).get((made.con, made.args.index(value)))):
             return evolve(part, size=size, mode=mode, heads=heads & (part.heads or heads), name=None, accepts=None)
