@@ -226,6 +226,29 @@ def test_a_name_is_not_the_address_that_is_spelt_like_it():
     assert not kernel.is_instance(sequence, evolve(root, terms=(*root.terms[:3], Name("a1"), root.terms[4])))
 
 
+def test_a_computed_name_is_not_the_address_that_is_spelt_like_it():
+    language = language_with("syntax\n  v ::= ... | y")
+    step = read("bfae", "[b ↦ a1], ∅ ⊢ b ⇒ a1, ∅ by Id {}")
+    assert kernel.check(language, step).valid
+    assert not kernel.check(language, evolve(step, terms=(*step.terms[:3], Name("a1"), step.terms[4]))).valid
+
+
+def test_a_rule_fits_no_other_constructor():
+    for operator, rule in ("+", "Add"), ("-", "Sub"):
+        text = f"∅, ∅ ⊢ 1 {operator} 0 ⇒ 1, ∅ by %s {{ ∅, ∅ ⊢ 1 ⇒ 1, ∅ ?; ∅, ∅ ⊢ 0 ⇒ 0, ∅ ? }}"
+        assert [name for name in ("Add", "Sub") if root_is_right("bfae", text % name)] == [rule]
+
+
+def test_computed_terms_may_have_any_number_of_operands():
+    language = language_with(
+        "syntax\n  e ::= ... | start\n  v ::= ... | none | some(v)\nrules\n\n"
+        "a ∉ dom(M)\n--- Start\nσ, M ⊢ start ⇒ a, [a ↦ some(none)]"
+    )
+    for content, valid in ("some(none)", True), ("none", False), ("some(0)", False):
+        root, _, _ = read_text(language, Source("d.drv", f"∅, ∅ ⊢ start ⇒ @1, [@1 ↦ {content}] by Start {{}}"))
+        assert kernel.check(language, root).valid == valid
+
+
 def test_a_written_condition_is_compared_by_its_text():
     root = read("mfae+cbr", BY_VALUE)
     for relation, expected in (" ".join(["is", "not"]), True), ("is", False):
