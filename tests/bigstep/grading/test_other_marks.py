@@ -113,7 +113,7 @@ def test_an_interpreter_that_does_nothing_earns_nothing(body, said):
 
 
 def test_an_interpreter_that_loops_now_and_then_keeps_the_rest():
-    mark = interpreter(RIGHT.replace("def run(text):", "def run(text):\n    while len(text) % 40 == 0: pass"))
+    mark = interpreter(RIGHT.replace("def run(text):", "def run(text):\n    while len(text) % 20 == 0: pass"))
     assert Fraction(6, 10) < mark.share < Fraction(9, 10)
 
 
