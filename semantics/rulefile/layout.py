@@ -191,9 +191,13 @@ def _file_rules(file: RuleFile, lines: list[Span], bars: list[int]) -> None:
                 "expected the rule's name, one word, after its bar; side conditions may follow it after `if`",
                 title.place,
             )
+        aliases = tuple((named["also"] or "").replace(",", " ").split())
+        if hidden := [char for char in "".join([named["name"], *aliases]) if not char.isprintable()]:
+            raise InputError(
+                f"this rule's name has the invisible character U+{ord(hidden[0]):04X}; type the name again", title.place
+            )
         premises = evolve(line, start=lines[first].start, end=lines[bar - 1].end if bar > first else line.start)
         conclusion = evolve(line, start=lines[bar + 1].start, end=lines[last].end)
-        aliases = tuple((named["also"] or "").replace(",", " ").split())
         beside = title.cut(named.start("beside")) if named["beside"] else None
         file.rules.append(RuleText(named["name"], aliases, title.place, premises, conclusion, beside))
         first = last + 1

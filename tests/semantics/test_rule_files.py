@@ -168,6 +168,13 @@ def test_the_layout_is_forgiving(old, new, tmp_path):
     assert bigstep.derive("neg 2" + " + (λx.x) (neg)" * bool(extra), tmp_path / "neg.rules").result.value == "-2"
 
 
+@pytest.mark.parametrize("title", ["N\x07eg", "Neg\ue000", "Neg (also Mi\x07nus)"])
+def test_a_rule_s_name_must_be_one_that_a_derivation_can_hold(title):
+    with pytest.raises(InputError, match=r"mine.rules:6:15: this rule's name has the invisible character U\+"):
+        load(NEG.replace("Neg", title))
+    assert load(NEG.replace("Neg", "부정 (also Minus)")).rule("minus").name == "부정"
+
+
 def test_a_condition_beside_the_bar_counts():
     (rule,) = load(NEG.replace("Neg", "Neg  if n ≠ 7")).rules[-1:]
     assert [condition.relation for condition in rule.conditions] == ["≠"]
