@@ -126,7 +126,6 @@ class _Test:
 
     def __init__(self, rule: Rule) -> None:
         self.form = rule.conclusion.con
-        self.writable = [*rule.conditions, *rule.equations]
         self.premise_forms = [premise.con for premise in rule.judgments]
         row: list[Pattern] = []
         self.shape = _Shape([arg for judgment in (rule.conclusion, *rule.judgments) for arg in judgment.args], row)
@@ -145,6 +144,7 @@ class _Test:
             (c.relation, shape, self._value(c.args[0]), self._value(c.sort.heads if c.sort else c.args[1]))
             for c, shape in zip(rule.conditions, brought, strict=True)
         ]
+        self.writable = [(c, [self._value(arg) for arg in c.args]) for c in (*rule.conditions, *rule.equations)]
 
     def _value(self, pattern: Any) -> _Value:
         if isinstance(pattern, Var):
@@ -195,9 +195,9 @@ class _Test:
 
     def _has(self, terms: list[Any], written: Condition) -> bool:
         """Whether a side condition that the step writes out is one of the rule's, which have been found to hold."""
-        for own in self.writable:
+        for own, operands in self.writable:
             if own.relation == written.relation and own.sort is written.sort:
-                values = [self._value(arg)(terms) for arg in own.args]
+                values = [operand(terms) for operand in operands]
                 orders = [values, values[::-1]] if own.relation in ("=", "≠") else [values]
                 if any(all(map(equal, written.args, order)) for order in orders):
                     return True
