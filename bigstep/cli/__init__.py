@@ -75,7 +75,7 @@ def main() -> NoReturn:
     # What could not be written must not be tried again, noisily, as Python ends.
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # Python's last search for cycles would be a tenth of a short run.
+    gc.freeze()  # Python's last search for cycles only delays the exit.
     sys.exit(code)
 
 
